@@ -1,0 +1,19 @@
+"""What bad input raises, and what doubtful input warns with."""
+
+from collections.abc import Iterable
+from difflib import get_close_matches
+
+
+class InputError(ValueError):
+    """A sheet, a setting or an argument cannot be used. The message says where, what and how."""
+
+
+class ReviewWarning(UserWarning):
+    """The library's form of what a report lists as a warning or as a row left out."""
+
+
+def suggestion(word: str, known: Iterable[str]) -> str:
+    """A sentence, with a leading space, naming the nearest known word; empty if none is near."""
+    by_folded = {name.casefold(): name for name in known}
+    nearest = get_close_matches(word.casefold(), by_folded, n=1)
+    return f' Did you mean "{by_folded[nearest[0]]}"?' if nearest else ""
