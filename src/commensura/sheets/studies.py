@@ -1,46 +1,41 @@
 """The record that the sheets stage hands on: every row as read, and what was found in it."""
 
-from dataclasses import dataclass
-from typing import Literal
+from collections.abc import Iterable
+from dataclasses import asdict, dataclass
+from typing import TYPE_CHECKING, Any, Literal, Self
 
+import numpy as np
 import pandas as pd
 
+from commensura.arrays import Mask
+from commensura.errors import InputError
+from commensura.sheets import messages
+from commensura.sheets.findings import Finding, Source
+from commensura.sheets.selection import find_column, has_value
+from commensura.storage import table_from_record, table_to_record
 
-@dataclass(frozen=True)
-class Source:
-    """One table that was read: a file, or one tab of a workbook."""
+if TYPE_CHECKING:
+    from commensura.settings.base import Where
 
-    file: str
-    tab: str | None
-    sha256: str
-    headers: dict[str, str]  # our column -> the header that the user sees
-
-
-@dataclass(frozen=True)
-class Finding:
-    """One problem, doubt or remark. Findings with the same message are shown together."""
-
-    level: Literal["invalid", "warning", "note"]
-    message: str  # what and how to fix; "{value}" stands for the value
-    position: int | None = None  # index into Studies.rows; None if it concerns no single row
-    column: str | None = None  # our name for it
-    value: str = ""
+__all__ = ["Finding", "Source", "Studies"]
 
 
-@dataclass(frozen=True)
+@dataclass(frozen=True, eq=False, repr=False)
 class Studies:
     """Every non-empty row of the sheets, whether it will be used or not.
 
     `rows` has a RangeIndex and every declared column but `statistic` and `value`: numbers as
-    floats with NaN for blank or unreadable, text with "" for blank, `reverse` as a boolean,
-    `design` and `cutoff` in our spelling, `direction` as "+", "-" or "". It also has
+    floats with NaN for blank, unreadable or out of range, text with "" for blank, `reverse` as a
+    boolean, `design` and `cutoff` in our spelling, `direction` as "+", "-" or "". It also has
 
     - `source`, an index into `sources`, and `row`, the number that the spreadsheet shows;
     - `left_out`, the reason that `exclude` or `where` gives, or "";
     - `p_relation`: "=", "<" or ">" beside a `p`, "ns" with no `p`, or "";
-    - `filled`, the columns that the `fill` setting supplied, joined by spaces.
+    - `filled`, the columns that the `fill` setting supplied, joined by spaces;
+    - `from_value`, the column that the long layout supplied, or "".
 
-    `other` holds the user's own columns under the same index.
+    `other` holds the user's own columns under the same index. One of them may bear a name of
+    ours: a `design` with none of our values, or a column that the `columns` setting set aside.
     """
 
     rows: pd.DataFrame
@@ -48,3 +43,64 @@ class Studies:
     sources: tuple[Source, ...]
     findings: tuple[Finding, ...]
     on_invalid: Literal["stop", "exclude"]
+
+    def __len__(self) -> int:
+        return len(self.rows)
+
+    def __repr__(self) -> str:
+        invalid = {finding.position for finding in self.findings if finding.level == "invalid"}
+        places = "; ".join(source.place for source in self.sources)
+        return (
+            f"<Studies from {places}: rows {len(self)}, studies {self.rows['study'].nunique()}, "
+            f"excluded {(self.rows['left_out'] != '').sum()}, invalid {len(invalid)}>"
+        )
+
+    def to_record(self) -> dict[str, Any]:
+        """The same as JSON values."""
+        return {
+            "rows": table_to_record(self.rows),
+            "other": table_to_record(self.other),
+            "sources": [asdict(source) for source in self.sources],
+            "findings": [dict(vars(finding)) for finding in self.findings],
+            "on_invalid": self.on_invalid,
+        }
+
+    @classmethod
+    def from_record(cls, record: dict[str, Any]) -> Self:
+        rows = table_from_record(record["rows"])
+        return cls(
+            rows,
+            table_from_record(record["other"]).reindex(rows.index),
+            tuple(Source(**source) for source in record["sources"]),
+            tuple(Finding(**finding) for finding in record["findings"]),
+            record["on_invalid"],
+        )
+
+    def matches(self, where: "Where") -> Mask:
+        """The rows in which each named column has one of the values listed for it."""
+        chosen = np.ones(len(self), dtype=bool)
+        for name, values in where.items():
+            column, our_name = find_column(name, self.rows, self.other, self.sources)
+            any_value = np.zeros(len(self), dtype=bool)
+            for value in values if isinstance(values, list | tuple) else [values]:
+                any_value |= has_value(column, our_name, value)
+            chosen &= any_value
+        return chosen
+
+    def describe(self, findings: Iterable[Finding]) -> list[str]:
+        """Finished messages. Many rows with one problem make one message."""
+        return messages.describe(findings, self.rows, self.sources)
+
+    def raise_invalid(self, findings: Iterable[Finding]) -> None:
+        """Raise one InputError that lists every invalid finding, if there is any."""
+        if invalid := _invalid(findings):
+            raise InputError("\n".join(self.describe(invalid)))
+
+    def invalid_reasons(self, findings: Iterable[Finding]) -> dict[int, str]:
+        """Why each invalid row is left out, by its position."""
+        return messages.reasons(_invalid(findings), self.rows, self.sources)
+
+
+def _invalid(findings: Iterable[Finding]) -> list[Finding]:
+    invalid = (finding for finding in findings if finding.level == "invalid")
+    return sorted(invalid, key=lambda finding: finding.position or 0)
