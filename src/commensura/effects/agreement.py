@@ -1,0 +1,99 @@
+"""Check a row's other statistics against the one that is used, allowing for rounding."""
+
+from decimal import Decimal
+
+import numpy as np
+
+from commensura import formulas
+from commensura.arrays import Floats, Mask
+from commensura.effects.plan import Plan
+from commensura.effects.readers import reported_cells
+from commensura.effects.rows import Remark, Rows, first_given
+from commensura.effects.statistics import STATISTICS, Statistic
+
+_EXACT = ("n", "n1", "n2", "df", "tails", "events1", "nonevents1", "events2", "nonevents2")
+_SAME_SCALE = {"equivalent": "correlation", "table": "odds_ratio"}
+_SLACK = 0.01  # papers compute from unrounded data, by formulas that differ a little from ours
+
+
+def half_unit(values: Floats) -> Floats:
+    """Half a unit in the last digit. A trailing zero is lost, which errs toward silence."""
+    distinct, index = np.unique(np.nan_to_num(values), return_inverse=True)
+    digits = [Decimal(repr(value)).normalize().as_tuple().exponent for value in distinct.tolist()]
+    units: Floats = 0.5 * 10.0 ** np.minimum(np.array(digits, dtype=np.float64), 0)
+    return units[index]
+
+
+@np.errstate(all="ignore")
+def disagreements(plan: Plan, used: Mask) -> list[Remark]:
+    reported = np.zeros(len(plan.rows), dtype=int)
+    for rows, _ in plan.readings.values():
+        reported[rows.positions] += 1
+    several = used & (reported > 1)
+    rounding = np.zeros(len(plan.rows))
+    for name, statistic in STATISTICS.items():
+        if len(rows := plan.rows.take(several & (plan.rows["statistic"] == name))):
+            rounding[rows.positions] = _rounding(statistic, rows)
+    remarks = []
+    for name, (rows, reading) in plan.readings.items():
+        rivals = several[rows.positions] & (plan.rows["statistic"][rows.positions] != name)
+        if not rivals.any():
+            continue
+        first = plan.rows.take(rows.positions[rivals])
+        other = first.replaced(
+            kind=np.broadcast_to(reading.kind, len(rows))[rivals],
+            value=reading.value[rivals],
+            given_variance=np.broadcast_to(reading.variance, len(rows))[rivals],
+        )
+        differ = _differ(STATISTICS[name], first, other, rounding[first.positions])
+        for winner in dict.fromkeys(first["statistic"][differ]):
+            text = (
+                f"the {STATISTICS[name].words} disagrees with the {STATISTICS[winner].words} "
+                f"beyond rounding. The {STATISTICS[winner].words} is used; check both in the paper."
+            )
+            where = differ & (first["statistic"] == winner)
+            remarks.append(first.remark(where, "warning", text, STATISTICS[name].columns[0]))
+    return remarks
+
+
+def _rounding(statistic: Statistic, rows: Rows) -> Floats:
+    """How far the rounding of its printed numbers could move a statistic's value."""
+    value = statistic.read(rows).value
+    total = np.zeros(len(rows))
+    for name in (*statistic.columns, *statistic.companions):
+        if name not in _EXACT and rows.given(name).any():
+            step = half_unit(rows[name])
+            moved = [statistic.read(rows.replaced(**{name: rows[name] + s})) for s in (step, -step)]
+            total += np.nan_to_num(np.fmax(*(np.abs(other.value - value) for other in moved)))
+    return total
+
+
+def _differ(statistic: Statistic, first: Rows, other: Rows, first_rounding: Floats) -> Mask:
+    scales = [np.array([_SAME_SCALE.get(k, k) for k in rows["kind"]]) for rows in (first, other)]
+    same_scale = scales[0] == scales[1]
+    other_rounding = _rounding(statistic, other)
+    # Different kinds of statistic agree only roughly, so they are compared as test statistics.
+    x, y = (np.where(same_scale, rows["value"], _score(rows)) for rows in (first, other))
+    size = np.fmax(np.abs(x), np.abs(y))
+    allowed = np.where(same_scale, first_rounding + other_rounding + _SLACK * size, 1.5 + size / 4)
+    excess = np.abs(x) - np.abs(y)
+    relation = other["p_relation"] if statistic.sign == "by_tails" else np.full(len(other), "=")
+    apart = ((excess > allowed) & (relation != "<")) | ((-excess > allowed) & (relation != ">"))
+    opposite = (
+        (first["value"] * other["value"] < 0)
+        & (np.abs(first["value"]) > first_rounding)
+        & (np.abs(other["value"]) > other_rounding)
+        & ~statistic.unsigned_in(other)
+    )
+    differ: Mask = apart | opposite
+    return differ
+
+
+def _score(rows: Rows) -> Floats:
+    """Roughly, the effect over its standard error."""
+    value, kind = rows["value"], rows["kind"]
+    cells = formulas.continuity_corrected(*reported_cells(rows))
+    r_pb = formulas.point_biserial_from_d(value, rows["n1"], rows["n2"])
+    r = np.select([kind == "two_group", kind == "table"], [r_pb, formulas.phi(*cells)], value)
+    by_size = np.where(np.isin(kind, ("odds_ratio", "r_tet", "supplied")), np.nan, r)
+    return first_given(value / np.sqrt(rows["given_variance"]), by_size * np.sqrt(rows["n"]))

@@ -1,0 +1,92 @@
+"""Signs of a slip in the extraction. These warn, and never change a value."""
+
+import numpy as np
+
+from commensura import formulas
+from commensura.arrays import Floats, Mask
+from commensura.effects.agreement import half_unit
+from commensura.effects.plan import Plan
+from commensura.effects.readers import INTERVAL_WIDTH, se_owner
+from commensura.effects.rows import Remark, Rows, marked
+from commensura.effects.statistics import STATISTICS
+
+_LARGE_D = 3.0
+_LARGE_R = 0.95
+_LARGE = {"two_group": _LARGE_D, "table": 5.0, "odds_ratio": 5.0}
+_LARGE_SUPPLIED = {"r": _LARGE_R, "z": float(np.arctanh(_LARGE_R)), "d": _LARGE_D}
+_CENTRED_ON: dict[str, list[np.ufunc]] = {"odds_ratio": [np.log], "r": [np.arctanh, np.positive]}
+
+
+@np.errstate(all="ignore")
+def doubts(plan: Plan, used: Mask) -> list[Remark]:
+    rows = plan.rows.take(used)
+    swapped = _se_typed_as_sd(rows.take((rows["statistic"] == "means") & rows.given("sd1", "sd2")))
+    unexplained = ~marked(swapped, len(plan.rows), "warning")[rows.positions]
+    with_interval = rows.take(rows.given("ci_low", "ci_high"))
+    return [*swapped, *_implausible(rows.take(unexplained), plan), *_misfits(with_interval)]
+
+
+def _se_typed_as_sd(rows: Rows) -> list[Remark]:
+    if not len(rows):
+        return []
+    m1, m2, sd1, sd2, n1, n2 = (rows[name] for name in ("m1", "m2", "sd1", "sd2", "n1", "n2"))
+    d = np.abs(rows["value"])
+    if_errors = np.abs(formulas.d_from_means(m1, m2, sd1 * np.sqrt(n1), sd2 * np.sqrt(n2), n1, n2))
+    # Studies on other scales have other SDs, so an SD is judged against its mean as well.
+    spread, level = formulas.pooled_sd(sd1, sd2, n1, n2), (np.abs(m1) + np.abs(m2)) / 2
+    same_scale = np.abs(np.log(level / np.median(level))) < np.log(2)
+    too_small = same_scale & (spread < np.median(spread) / 3) & (d > 1)
+    return [
+        Remark(
+            rows.positions[[index]],
+            "warning",
+            f"these SDs give a d of {d[index]:.2f}; it is {if_errors[index]:.2f} if they are "
+            "standard errors (SEs). Check the paper, and if so move them to se1 and se2.",
+            "sd1",
+        )
+        for index in np.flatnonzero(too_small | (d > _LARGE_D))
+    ]
+
+
+def _implausible(rows: Rows, plan: Plan) -> list[Remark]:
+    limits = {**_LARGE, "supplied": _LARGE_SUPPLIED[plan.metric]}
+    limit = np.select([rows["kind"] == kind for kind in limits], list(limits.values()), _LARGE_R)
+    large = np.abs(rows["value"]) > limit
+    text = "this gives an implausibly large effect. It is used; check it against the paper."
+    return [
+        rows.remark(large & (rows["statistic"] == name), "warning", text, statistic.columns[0])
+        for name, statistic in STATISTICS.items()
+        if large.any()
+    ]
+
+
+def _misfits(rows: Rows) -> list[Remark]:
+    """An interval should be centred on its estimate, and as wide as an SE beside it implies."""
+    remarks = []
+    owners = se_owner(rows)
+    for name in sorted(set(owners) - {""}):
+        own = rows.take(owners == name)
+        scales = _CENTRED_ON.get(name, [np.positive])
+        misfit = np.logical_and.reduce([_off_centre(own, name, scale) for scale in scales])
+        text = (
+            f"the interval from {{value}} is not centred on the {STATISTICS[name].words} beside "
+            "it. Check the estimate and both limits, and that they belong together."
+        )
+        remarks.append(own.remark(misfit, "warning", text, "ci_low"))
+        low, high = (scales[-1](own[limit]) for limit in ("ci_low", "ci_high"))
+        excess = np.abs((high - low) / INTERVAL_WIDTH - own["se"]) - half_unit(own["se"])
+        text = "{value} does not fit the 95% interval beside it. Check both."
+        remarks.append(own.remark(excess > 0.2 * own["se"], "warning", text, "se"))
+    return remarks
+
+
+def _off_centre(rows: Rows, name: str, scale: np.ufunc) -> Mask:
+    def scaled(column: str) -> tuple[Floats, Floats]:
+        value = scale(rows[column])
+        return value, np.abs(value - scale(rows[column] - half_unit(rows[column])))
+
+    (centre, centre_error), (low, low_error), (high, high_error) = map(
+        scaled, (name, "ci_low", "ci_high")
+    )
+    allowed = centre_error + (low_error + high_error) / 2 + 0.05 * (high - low)
+    return np.greater(np.abs(centre - (low + high) / 2), allowed)

@@ -1,0 +1,82 @@
+"""Run a plan's routes: every row's effect and variance under given settings."""
+
+from dataclasses import dataclass, replace
+
+import numpy as np
+
+from commensura.arrays import Floats, Ints, Mask
+from commensura.effects.plan import NO_ROUTE, Plan
+from commensura.effects.routes import ROUTES, Route
+from commensura.effects.routes.estimate import Estimate
+from commensura.effects.rows import UNUSABLE, Remark, marked
+from commensura.settings import ConversionSettings, Metric
+
+# Biserials can average above 1, where Pearson's variance means nothing.
+_LARGEST_PILOT = {"r": 0.99, "z": 10.0, "d": np.inf}
+
+
+@dataclass(frozen=True)
+class Estimates:
+    """Effects by row of the sheet. Only the `used` rows have meaningful values."""
+
+    metric: Metric
+    y: Floats
+    v: Floats
+    used: Mask
+    sign: Floats  # −1 where the row is reversed
+    parts: list[tuple[Route, Ints, Estimate]]
+    remarks: list[Remark]
+
+    @np.errstate(all="ignore")
+    def variance_at(self, true_effect: float) -> Floats:
+        """Each row's variance if the true effect were this."""
+        limit = _LARGEST_PILOT[self.metric]
+        true = np.clip(true_effect, -limit, limit) * self.sign
+        v = np.full(len(self.y), np.nan)
+        for _, positions, estimate in self.parts:
+            v[positions] = estimate.variance_at(true[positions])
+        return v
+
+    def at_pooled(self, among: Mask) -> Floats:
+        """The variances at the mean of some rows' effects, weighted by 1/v(0)."""
+        weights = 1 / self.variance_at(0)[among]
+        return self.variance_at(float(np.average(self.y[among], weights=weights)))
+
+    @np.errstate(all="ignore")
+    def intervals(self, level: float) -> tuple[Floats, Floats]:
+        limits = np.full((2, len(self.y)), np.nan)
+        for _, positions, estimate in self.parts:
+            limits[:, positions] = estimate.interval(level)
+        low, high = np.sort(limits * self.sign, axis=0)
+        return low, high
+
+
+@np.errstate(all="ignore")  # a row that gives no finite result is left out below, with a reason
+def estimate_effects(
+    plan: Plan,
+    settings: ConversionSettings,
+    metric: Metric | None = None,
+    among: Mask | None = None,
+) -> Estimates:
+    """Convert the planned rows, or those `among` them. `metric` may swap r and z."""
+    metric, size = metric or plan.metric, len(plan.rows)
+    route_of = (
+        plan.rows["route"] if among is None else np.where(among, plan.rows["route"], NO_ROUTE)
+    )
+    y, v = np.full(size, np.nan), np.full(size, np.nan)
+    parts, remarks = [], []
+    for index in np.unique(route_of[route_of != NO_ROUTE]):
+        route, rows = ROUTES[metric][index], plan.rows.take(route_of == index)
+        estimate = route.convert(rows, metric, settings)
+        y[rows.positions], v[rows.positions] = estimate.y, estimate.v
+        parts.append((route, rows.positions, estimate))
+        remarks += [remark for remark in estimate.remarks if len(remark.positions)]
+    attempted = (route_of != NO_ROUTE) & ~marked(remarks, size, *UNUSABLE)
+    used = attempted & np.isfinite(y) & np.isfinite(v) & (v > 0)
+    too_extreme = "Too extreme for this conversion to give a finite effect and variance."
+    remarks.append(plan.rows.remark(attempted & ~used, "unsound", too_extreme))
+    sign = np.where(plan.rows["reverse"], -1.0, 1.0)
+    estimates = Estimates(metric, y * sign + 0.0, v, used, sign, parts, remarks)
+    if settings.variance_at == "pooled" and used.any():
+        return replace(estimates, v=estimates.at_pooled(used))
+    return estimates

@@ -1,0 +1,144 @@
+"""Choose each row's statistic and route, or the reason that it has none."""
+
+from dataclasses import dataclass, replace
+from typing import Any
+
+import numpy as np
+from numpy.typing import NDArray
+
+from commensura.arrays import Ints, Mask
+from commensura.effects.readers import Reading
+from commensura.effects.routes import ROUTES
+from commensura.effects.rows import UNUSABLE, Remark, Rows, marked, restricted
+from commensura.effects.sizes import with_sizes
+from commensura.effects.statistics import STATISTICS, signed_reading
+from commensura.settings import Metric
+from commensura.sheets.studies import Studies
+
+NO_ROUTE = -1
+_NEEDS_DESIGN = ("two_group", "table", "odds_ratio")
+_WHAT_WOULD_HELP = {
+    "two_group": "Give the design that made the two groups.",
+    "table": "A table needs the design dichotomized, experiment or natural.",
+    "odds_ratio": "An odds ratio needs the design dichotomized or experiment; or give the table.",
+    "r_tet": "A tetrachoric correlation goes only to r or z, when dichotomized. Give the table.",
+}
+
+
+@dataclass(frozen=True)
+class Plan:
+    """What does not depend on the conversion settings.
+
+    `rows` is the whole sheet, with the chosen `statistic`, its `kind`, `value` and
+    `given_variance`, and the index of its `route`. `readings` holds every statistic of every row.
+    """
+
+    metric: Metric
+    rows: Rows
+    remarks: list[Remark]
+    readings: dict[str, tuple[Rows, Reading]]
+
+    def assuming(self, where: Mask, column: str, value: float | str) -> "Plan":
+        """The plan with another value of a design fact in some rows."""
+        rows = self.rows.replaced(**{column: np.where(where, value, self.rows[column])})
+        route = np.where(rows["route"] == NO_ROUTE, NO_ROUTE, _route_of(rows, self.metric))
+        return replace(self, rows=rows.replaced(route=route))
+
+
+@np.errstate(all="ignore")  # incomplete rows give NaN here, and a remark that says why
+def plan_conversion(studies: Studies, metric: Metric) -> Plan:
+    size = len(studies.rows)
+    columns = {str(name): column.to_numpy() for name, column in studies.rows.items()}
+    sheet = with_sizes(Rows(columns, np.arange(size)))
+    candidates = sheet["left_out"] == ""
+    candidates[list(studies.invalid_reasons(studies.findings))] = False
+    readings = {
+        name: (rows, signed_reading(statistic, rows))
+        for name, statistic in STATISTICS.items()
+        if len(rows := sheet.take(candidates & statistic.reported_in(sheet)))
+    }
+    chosen, remarks = _choose(readings, metric, size)
+    nothing = "No statistic. Fill in what the paper reported."
+    remarks.append(sheet.remark(candidates & (chosen["statistic"] == ""), "lacking", nothing))
+    rows = sheet.replaced(**chosen, sheet_metric=np.full(size, metric))
+    return Plan(metric, rows, remarks, readings)
+
+
+def _choose(
+    readings: dict[str, tuple[Rows, Reading]], metric: Metric, size: int
+) -> tuple[dict[str, NDArray[Any]], list[Remark]]:
+    """Take the most direct usable statistic; failing that, report on the most direct one."""
+    chosen: dict[str, NDArray[Any]] = {
+        "statistic": np.full(size, "", dtype=object),
+        "kind": np.full(size, "", dtype=object),
+        "value": np.full(size, np.nan),
+        "given_variance": np.full(size, np.nan),
+        "route": np.full(size, NO_ROUTE),
+    }
+    settled, unsound = np.zeros(size, dtype=bool), np.zeros(size, dtype=bool)
+    said: dict[str, list[Remark]] = {}
+    for name, (rows, reading) in readings.items():
+        rows = rows.replaced(kind=np.broadcast_to(reading.kind, len(rows)))
+        route, at = _route_of(rows, metric), rows.positions
+        said[name] = _first_obstacles(
+            [*_paired(rows), *reading.remarks, *_unrouted(rows, route)], size
+        )
+        usable = ~marked(said[name], size, *UNUSABLE)[at]
+        decisive = usable | marked(said[name], size, "invalid")[at]
+        if name == "p":
+            decisive &= ~unsound[at]
+        taken = ~settled[at] & (decisive | (chosen["statistic"][at] == ""))
+        values = (
+            name,
+            rows["kind"],
+            reading.value,
+            reading.variance,
+            np.where(usable, route, NO_ROUTE),
+        )
+        for column, value in zip(chosen.values(), values, strict=True):
+            column[at[taken]] = np.broadcast_to(value, len(rows))[taken]
+        settled[at] |= decisive
+        unsound |= marked(said[name], size, "unsound")
+    remarks = [r for name in said for r in restricted(said[name], chosen["statistic"] == name)]
+    return chosen, remarks
+
+
+def _route_of(rows: Rows, metric: Metric) -> Ints:
+    routes = ROUTES[metric]
+    return np.select([route.takes(rows) for route in routes], range(len(routes)), NO_ROUTE)
+
+
+def _paired(rows: Rows) -> list[Remark]:
+    text = "A paired design has no sound route. Compute the effect, and fill in yi and vi."
+    return [
+        rows.remark((rows["design"] == "paired") & (rows["kind"] != "supplied"), "unsound", text)
+    ]
+
+
+def _unrouted(rows: Rows, route: Ints) -> list[Remark]:
+    unrouted, blank = route == NO_ROUTE, rows["design"] == ""
+    no_design = (
+        "the design is blank, but two groups give a different correlation under each design. "
+        "Put dichotomized, extreme_groups, experiment or natural here, or set it for all rows "
+        "with `fill: {design: ...}`."
+    )
+    needs_design = unrouted & blank & np.isin(rows["kind"], _NEEDS_DESIGN)
+    return [rows.remark(needs_design, "invalid", no_design, "design")] + [
+        rows.remark(
+            unrouted & (rows["kind"] == kind), "unsound", f"No route for this design. {fix}"
+        )
+        for kind, fix in _WHAT_WOULD_HELP.items()
+    ]
+
+
+def _first_obstacles(remarks: list[Remark], size: int) -> list[Remark]:
+    """Keep one reason for a row to be unusable, since the later ones follow from it."""
+    clear = np.ones(size, dtype=bool)
+    kept = []
+    for remark in remarks:
+        if remark.level in UNUSABLE:
+            kept += restricted([remark], clear)
+            clear[remark.positions] = False
+        elif len(remark.positions):
+            kept.append(remark)
+    return kept

@@ -1,0 +1,20 @@
+"""The change in the predictor, in its SDs, that links a d and a correlation."""
+
+import numpy as np
+
+from commensura.arrays import Floats, Mask
+from commensura.effects.rows import Remark, Rows, first_given
+
+TEXTBOOK_CONTRAST = 2.0
+
+
+def contrast_of(rows: Rows, needed: Mask | bool = True) -> tuple[Floats, list[Remark]]:
+    blank, filled = needed & np.isnan(rows["contrast"]), needed & rows.filled("contrast")
+    assumed = "A contrast of 2 SD in the predictor is assumed, as the textbook formula does."
+    remarks = [
+        rows.remark(blank, "assumption", assumed, topic="contrast"),
+        rows.remark(
+            filled, "assumption", "The contrast comes from the fill setting.", topic="contrast"
+        ),
+    ]
+    return first_given(rows["contrast"], TEXTBOOK_CONTRAST), remarks

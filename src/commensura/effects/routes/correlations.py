@@ -1,0 +1,99 @@
+"""Routes that start from a correlation, or from a test and a sample size."""
+
+from dataclasses import replace
+
+import numpy as np
+
+from commensura import formulas
+from commensura.arrays import Floats
+from commensura.effects.routes.contrast import contrast_of
+from commensura.effects.routes.estimate import (
+    Estimate,
+    estimate,
+    fixed,
+    to_z,
+    with_fisher_interval,
+)
+from commensura.effects.rows import Remark, Rows, first_given
+from commensura.settings import ConversionSettings, Metric
+
+_RANK = {
+    "spearman": (
+        formulas.r_from_spearman_variance,
+        "r = 2 sin(πρ/6), with the variance of Bonett & Wright (2000)",
+    ),
+    "kendall": (
+        formulas.r_from_kendall_variance,
+        "r = sin(πτ/2), with the variance of Fieller et al. (1957)",
+    ),
+}
+
+
+def _z_variance(rows: Rows) -> Floats:
+    return first_given(rows["given_variance"], formulas.fisher_z_variance(rows["n"]))
+
+
+def _too_small_for_z(rows: Rows) -> Remark:
+    return rows.remark(rows["n"] <= 3, "unsound", "A sample of 3 has no variance on z or d.")
+
+
+def _like_pearson(rows: Rows, metric: Metric, words: str) -> Estimate:
+    r, n = rows["value"], rows["n"]
+    if metric == "z":
+        words += "; to Fisher's z, with variance 1/(n − 3) (Pustejovsky 2014, eq. 9 and 13)"
+        return fixed(np.arctanh(r), _z_variance(rows), words, _too_small_for_z(rows))
+    words += ", with Pearson's variance (Jacobs & Viechtbauer 2017, eq. 10)"
+    z_variance = np.where(n <= 3, np.inf, _z_variance(rows))
+    on_r = estimate(r, lambda rho: formulas.pearson_variance(rho, n), words)
+    on_r = on_r.keeping(rows["given_variance"] * (1 - r**2) ** 2)
+    return replace(on_r, own_interval=lambda level: formulas.fisher_interval(r, z_variance, level))
+
+
+def pearson(rows: Rows, metric: Metric, _: ConversionSettings) -> Estimate:
+    return _like_pearson(rows, metric, "Pearson correlation")
+
+
+def r_equivalent(rows: Rows, metric: Metric, _: ConversionSettings) -> Estimate:
+    return _like_pearson(rows, metric, "r equivalent (Rosenthal & Rubin 2003, eq. 1)")
+
+
+def rank(rows: Rows, metric: Metric, _: ConversionSettings) -> Estimate:
+    variance, words = _RANK[rows["kind"][0]]
+    on_r = estimate(rows["value"], lambda rho: variance(rho, rows["n"]), words)
+    return to_z(on_r) if metric == "z" else with_fisher_interval(on_r)
+
+
+def d_equivalent(rows: Rows, _metric: Metric, _: ConversionSettings) -> Estimate:
+    return estimate(
+        formulas.d_equivalent(rows["value"]),
+        lambda d: formulas.d_equivalent_variance(d, rows["n"]),
+        "d equivalent, 2t/√df (Rosenthal & Rubin 2003), with the variance of two equal groups",
+    )
+
+
+def from_correlation(rows: Rows, _metric: Metric, settings: ConversionSettings) -> Estimate:
+    on_z = rank if rows["kind"][0] in _RANK else pearson
+    z = on_z(rows, "z", settings)
+    measured = rows.given("delta", "sd_x")
+    constant, remarks = contrast_of(rows, ~measured)
+    contrast = np.where(measured, rows["delta"] / rows["sd_x"], constant)
+    n_sd_x = np.where(measured, first_given(rows["n_sd_x"], rows["n"]), np.inf)
+
+    def variance_at(d: Floats) -> Floats:
+        z_variance = z.variance_at(np.arcsinh(d / contrast))
+        return formulas.d_from_r_variance(d, z_variance, contrast, n_sd_x)
+
+    no_sd = rows.given("delta") & ~measured & ~rows.given("contrast")
+    same_sample = measured & ~rows.given("n_sd_x")
+    first = f"{_RANK[rows['kind'][0]][1]}; " if on_z is rank else ""
+    d = estimate(
+        formulas.d_from_r(rows["value"], contrast),
+        variance_at,
+        f"{first}d for a stated change in the exposure (Mathur & VanderWeele 2020)",
+        *z.remarks,
+        *remarks,
+        rows.remark(no_sd, "lacking", "delta needs the SD of the exposure. Fill in sd_x."),
+        rows.remark(np.isnan(n_sd_x), "lacking", "sd_x needs its sample size. Fill in n_sd_x."),
+        rows.remark(same_sample, "assumption", "sd_x is taken to come from the same sample."),
+    )
+    return d.keeping(np.where(rows.given("given_variance"), d.v, np.nan))

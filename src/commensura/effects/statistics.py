@@ -1,0 +1,92 @@
+"""The statistics that a row may report, the most direct first, and how each gets its sign."""
+
+from collections.abc import Callable
+from dataclasses import dataclass, replace
+from typing import Literal
+
+import numpy as np
+
+from commensura.arrays import Mask
+from commensura.effects import readers
+from commensura.effects.readers import Reading
+from commensura.effects.rows import Rows
+
+_SIZES = ("n", "n1", "n2")
+_PRECISION = ("se", "ci_low", "ci_high")
+
+
+@dataclass(frozen=True)
+class Statistic:
+    words: str
+    columns: tuple[str, ...]  # a value in any of these means that the row reports it
+    read: Callable[[Rows], Reading]
+    # "own": the sign is part of the data. "often_dropped": papers print it without its minus.
+    sign: Literal["own", "often_dropped", "none", "by_tails"]
+    companions: tuple[str, ...] = _SIZES
+
+    def reported_in(self, rows: Rows) -> Mask:
+        present: Mask = np.logical_or.reduce([rows.given(name) for name in self.columns])
+        return present | (rows["p_relation"] == "ns") if self.sign == "by_tails" else present
+
+    def unsigned_in(self, rows: Rows) -> Mask:
+        if self.sign == "by_tails":
+            return ~np.isin(rows["tails"], [1])
+        return np.full(len(rows), self.sign == "none")
+
+
+_SPREADS = ("sd1", "sd2", "se1", "se2", "sd_pooled", "sd_total")
+_CELLS = ("events1", "nonevents1", "events2", "nonevents2")
+_TEST = ("df", *_SIZES)
+
+STATISTICS: dict[str, Statistic] = {
+    "r": Statistic("r", ("r",), readers.r, "often_dropped", _PRECISION + _SIZES),
+    "means": Statistic("means", ("m1", "m2"), readers.means, "own", _SPREADS + _SIZES),
+    "d": Statistic("d", ("d",), readers.d, "often_dropped", _PRECISION + _SIZES),
+    "g": Statistic("g", ("g",), readers.g, "often_dropped", _PRECISION + _SIZES),
+    "r_pb": Statistic("point-biserial r", ("r_pb",), readers.r_pb, "often_dropped"),
+    "r_bis": Statistic("biserial r", ("r_bis",), readers.r_bis, "often_dropped"),
+    "t": Statistic("t", ("t",), readers.t, "often_dropped", _TEST),
+    "f": Statistic("F", ("f",), readers.f, "none", _TEST),
+    "counts": Statistic("2x2 table", _CELLS, readers.counts, "own"),
+    "fisher_z": Statistic(
+        "Fisher's z", ("fisher_z",), readers.fisher_z, "often_dropped", _PRECISION + _SIZES
+    ),
+    "spearman": Statistic("Spearman's ρ", ("spearman",), readers.spearman, "often_dropped"),
+    "kendall": Statistic("Kendall's τ", ("kendall",), readers.kendall, "often_dropped"),
+    "r_tet": Statistic("tetrachoric r", ("r_tet",), readers.r_tet, "often_dropped", _PRECISION),
+    "phi": Statistic("phi", ("phi",), readers.phi, "often_dropped"),
+    "r2": Statistic("R²", ("r2",), readers.r2, "none"),
+    "odds_ratio": Statistic("odds ratio", ("odds_ratio",), readers.odds_ratio, "own", _PRECISION),
+    "log_odds_ratio": Statistic(
+        "log odds ratio", ("log_odds_ratio",), readers.log_odds_ratio, "own", _PRECISION
+    ),
+    "z": Statistic("z", ("z",), readers.z, "often_dropped", _TEST),
+    "chi2": Statistic("chi²", ("chi2",), readers.chi2, "none", _TEST),
+    "yi": Statistic("ready-made effect", ("yi",), readers.yi, "own", ("vi", "sei", *_PRECISION)),
+    "p": Statistic("p", ("p",), readers.p, "by_tails", ("tails", *_TEST)),
+}
+
+
+def signed_reading(statistic: Statistic, rows: Rows) -> Reading:
+    """Read a statistic, and reconcile it with the row's `direction`."""
+    reading = statistic.read(rows)
+    value, unsigned, filled = reading.value, statistic.unsigned_in(rows), rows.filled("direction")
+    direction = np.where(unsigned | ~filled, rows["direction"], "")
+    flipped = (direction == "-") & (value > 0) & (statistic.sign != "own")
+    value = np.where(flipped, -value, value)
+    clash = ((direction == "-") & (value > 0)) | ((direction == "+") & (value < 0))
+    words = statistic.words
+    no_direction = f"{words} has no sign, and no direction is given. Put + or - in direction."
+    clashes = (
+        f'"{{value}}" contradicts the sign of the {words}. Positive means that group 1 is higher. '
+        "Correct one of them; to flip a result, use the reverse column."
+    )
+    from_fill = "The direction comes from the fill setting."
+    made_negative = f"The {words} is read as negative, because the direction is −."
+    remarks = [
+        rows.remark(unsigned & (direction == "") & (value != 0), "lacking", no_direction),
+        rows.remark(clash, "invalid", clashes, "direction"),
+        rows.remark(unsigned & filled, "assumption", from_fill),
+        rows.remark(flipped & ~unsigned, "assumption", made_negative),
+    ]
+    return replace(reading, value=value, remarks=reading.remarks + remarks)
