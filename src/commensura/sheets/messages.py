@@ -91,7 +91,8 @@ def _message(place: str, column: str, message: str, mentions: list[_Mention]) ->
     mentions = sorted(dict.fromkeys(mentions), key=lambda mention: mention.row)
     values_differ = "{value}" in message and len({mention.value for mention in mentions}) > 1
     if values_differ:
-        what = message.replace('"{value}"', "{value}").replace("{value}", "the value shown")
+        general = message.replace(" ({value})", "").replace('"{value}"', "{value}")
+        what = general.replace("{value}", "the value shown")
     else:
         what = message.replace("{value}", mentions[0].value)
     named = [_named(mention, values_differ) for mention in mentions[:_ROWS_IN_FULL]]
