@@ -1,0 +1,24 @@
+"""Random-effects, common-effect and multilevel models of effects, with moderators."""
+
+from commensura.models.accumulation import cumulative
+from commensura.models.aggregation import aggregate
+from commensura.models.batch import BatchFit, fit_batch, refit_many
+from commensura.models.deletion import influence, leave_one_out
+from commensura.models.model import Model, fit_model
+from commensura.models.pooling import Pooled, refit
+from commensura.models.variables import moderator_values
+
+__all__ = [
+    "BatchFit",
+    "Model",
+    "Pooled",
+    "aggregate",
+    "cumulative",
+    "fit_batch",
+    "fit_model",
+    "influence",
+    "leave_one_out",
+    "moderator_values",
+    "refit",
+    "refit_many",
+]

@@ -1,0 +1,68 @@
+"""The CR2 adjustment of each study's residuals (Bell & McCaffrey 2002; Tipton 2015).
+
+With V a study's fitted covariance, X its rows of the design and M the covariance of the
+coefficients, its residuals have covariance V − XMX'. The adjustment A is the symmetric matrix
+that restores it: A(V − XMX')A = V. For V = LL', that is A = L [L'(V − XMX')L]^(−1/2) L'.
+"""
+
+import numpy as np
+
+from commensura.arrays import Floats
+from commensura.models.multilevel import Components
+from commensura.models.numerics.chunks import chunks
+from commensura.models.sample import Sample
+
+# A direction that keeps less of its variance than this is fitted exactly by its own study.
+_FITTED_EXACTLY = 1e-9
+
+
+def adjusted_design(
+    sample: Sample, rho: float, components: Components, design: Floats, covariance: Floats
+) -> Floats:
+    """AV⁻¹X for every study, stacked like the design. Studies of one size are done together."""
+    studies = sample.studies
+    adjusted = np.empty_like(design)
+    for size in np.unique(studies.sizes).tolist():
+        blocks = studies.starts[studies.sizes == size, None] + np.arange(size)
+        for part in chunks(len(blocks), size * max(size, design.shape[1])):
+            rows = blocks[part]
+            marginal = _marginal(sample.v[rows], rho, components)
+            adjusted[rows] = _adjusted(marginal, design[rows], covariance)
+    return adjusted
+
+
+def _marginal(v: Floats, rho: float, components: Components) -> Floats:
+    shared = np.sqrt(rho * v)
+    marginal = components.between + shared[:, :, None] * shared[:, None, :]
+    diagonal = np.arange(v.shape[1])
+    marginal[:, diagonal, diagonal] = components.between + components.within + v
+    return marginal
+
+
+def _adjusted(marginal: Floats, design: Floats, covariance: Floats) -> Floats:
+    if marginal.shape[1] == 1:
+        kept = 1 - design @ covariance @ design.mT / marginal
+        return design / marginal / np.sqrt(np.where(kept > _FITTED_EXACTLY, kept, np.inf))
+    lower = np.asarray(np.linalg.cholesky(marginal), dtype=float)
+    whitened = np.linalg.solve(lower, design)
+    hat = whitened @ covariance @ whitened.mT
+    gram, kept = lower.mT @ lower, np.eye(marginal.shape[1]) - hat
+    squares, vectors = np.linalg.eigh(gram @ kept @ gram)
+    delicate = (squares[:, 0] < 1e-6 * squares[:, -1]) | (np.trace(hat, axis1=1, axis2=2) > 0.5)
+    roots = np.sqrt(np.abs(squares))
+    if delicate.any():
+        roots[delicate], vectors[delicate] = _roots_without_squaring(gram[delicate], kept[delicate])
+    return np.asarray(lower @ (vectors @ (vectors.mT @ whitened / roots[..., None])))
+
+
+def _roots_without_squaring(gram: Floats, kept: Floats) -> tuple[Floats, Floats]:
+    """The same decomposition from a factor of the matrix, which keeps twice the digits.
+
+    Directions that are fitted exactly get an infinite root, which gives the pseudo-inverse.
+    """
+    shares, directions = np.linalg.eigh(kept)
+    exact = shares <= _FITTED_EXACTLY
+    factor = gram @ (directions * np.sqrt(np.where(exact, 0, shares))[:, None, :])
+    vectors, roots, _ = np.linalg.svd(factor)
+    # Eigenvalues ascend and singular values descend.
+    return np.where(exact[:, ::-1], np.inf, roots), vectors

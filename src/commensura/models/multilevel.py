@@ -1,0 +1,102 @@
+"""The likelihood of effects nested in studies, and its maximum.
+
+Effects i and j of one study have covariance between + rho √(vᵢvⱼ), and each has variance
+between + within + v: the correlated and hierarchical model of Pustejovsky & Tipton (2022).
+Given `within`, a study reduces to its mean and the scatter about it. The means are then
+independent effects with heterogeneity `between`, so nothing costs more than one pass.
+"""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from commensura.arrays import Floats, Ints
+from commensura.models.aggregation import StudyBlocks
+from commensura.models.numerics.chunks import chunks
+from commensura.models.numerics.newton import grid_minima, minimize
+from commensura.models.sample import Sample
+
+_GRID_STEP = 0.5
+MOST_PEAKS = 4
+
+
+class Components(NamedTuple):
+    """The variances of true effects between and within studies."""
+
+    between: float
+    within: float
+    separable: bool = True  # false if the data fix only their sum
+
+
+class Likelihood:
+    """−2 log-likelihood, up to a constant, with the coefficients profiled out (Harville 1977)."""
+
+    def __init__(self, sample: Sample, design: Floats, rho: float, restricted: bool):
+        self.sample, self.rho, self.restricted = sample, rho, restricted
+        # Taking out the unweighted fit changes no likelihood, and keeps the sums of squares small.
+        self._offset = np.linalg.lstsq(design, sample.y)[0]
+        self.residuals = sample.y - design @ self._offset
+        self._columns = np.vstack([design.T, self.residuals])[:, None]
+        # Searches run over log(1 + variance / scale); the likelihood is singular at −scale.
+        smallest_mean = StudyBlocks(sample.v, sample.studies, rho).variance.min()
+        self.scale = min(float(smallest_mean), (1 - rho) * float(sample.v.min())) / 2
+
+    def deviance(self, between: Floats, within: Floats) -> Floats:
+        """Values of shape (n, m), from `between` of that shape and `within` of shape (n,)."""
+        cells = len(self._columns) * max(self.sample.k, between.shape[1] * len(self.sample.studies))
+        parts = chunks(len(within), cells)
+        return np.vstack([self._deviance(between[part], within[part]) for part in parts])
+
+    def on_grid(self, axes: Floats, _: Ints | None = None) -> Floats:
+        """The deviance over (problem, between, within), from axes on the search scale."""
+        count, _variables, points = axes.shape
+        variances = self.scale * np.expm1(axes)
+        between = np.repeat(variances[:, 0], points, axis=0)
+        return self.deviance(between, variances[:, 1].ravel()).reshape(count, points, points).mT
+
+    def search_axis(self) -> Floats:
+        """A grid on the search scale, from zero to beyond any plausible variance."""
+        widest = float(np.ptp(self.residuals)) ** 2
+        ceiling = widest + np.sqrt(widest * self.sample.v.max()) + self.scale
+        return np.arange(0, np.log1p(ceiling / self.scale) + _GRID_STEP, _GRID_STEP, dtype=float)
+
+    def solve(self, between: float, within: float) -> tuple[Floats, Floats, float]:
+        """The coefficients, their covariance and the weighted residual sum of squares."""
+        products = self._products(np.array([[between]]), np.array([within]))[0][0, 0]
+        covariance = np.asarray(np.linalg.inv(products[:-1, :-1]), dtype=float)
+        shift = covariance @ products[:-1, -1]
+        rss = max(float(products[-1, -1] - products[-1, :-1] @ shift), 0.0)
+        return self._offset + shift, covariance, rss
+
+    def _deviance(self, between: Floats, within: Floats) -> Floats:
+        products, log_determinant = self._products(between, within)
+        information, cross = products[..., :-1, :-1], products[..., :-1, -1]
+        explained = np.vecdot(cross, np.linalg.solve(information, cross[..., None])[..., 0])
+        deviance: Floats = log_determinant + products[..., -1, -1] - explained
+        return deviance + np.linalg.slogdet(information)[1] if self.restricted else deviance
+
+    def _products(self, between: Floats, within: Floats) -> tuple[Floats, Floats]:
+        """[X y]'V⁻¹[X y] and log |V|, for the marginal covariance V."""
+        studies = self.sample.studies
+        blocks = StudyBlocks(self.sample.v, studies, self.rho, within[:, None])
+        means = blocks.mean(self._columns)
+        scatter = self._columns - studies.spread(means)
+        inside = scatter.transpose(1, 0, 2) @ blocks.solve(scatter).transpose(1, 2, 0)
+        variance = blocks.variance[:, None] + between[..., None]
+        means = means.transpose(1, 0, 2)[:, None]
+        across = (means / variance[:, :, None]) @ means.mT
+        rest = (blocks.log_determinant() - np.log(blocks.variance)).sum(axis=-1)
+        return inside[:, None] + across, rest[:, None] + np.log(variance).sum(axis=-1)
+
+
+def estimate_components(likelihood: Likelihood) -> Components:
+    """The highest peak: each peak of a grid over both variances is climbed by Newton's method."""
+    axis = likelihood.search_axis()
+    starts = axis[grid_minima(likelihood.on_grid(np.array([[axis, axis]])), MOST_PEAKS)[:, 1:]]
+    peaks, deviances = minimize(likelihood.on_grid, starts, np.zeros(2))
+    between, within = likelihood.scale * np.expm1(peaks[deviances.argmin()])
+    total = float(between + within)
+    extremes = likelihood.deviance(np.array([[total], [0.0]]), np.array([0.0, total]))
+    if total > 0 and np.abs(extremes - deviances.min()).max() < 1e-9:
+        return Components(total, 0.0, separable=False)
+    return Components(float(between), float(within))

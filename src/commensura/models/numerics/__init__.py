@@ -1,0 +1,1 @@
+"""Solvers that work on many problems at once and know nothing of meta-analysis."""
