@@ -33,7 +33,7 @@ def adjusted_design(
 
 def _marginal(v: Floats, rho: float, components: Components) -> Floats:
     shared = np.sqrt(rho * v)
-    marginal = components.between + shared[:, :, None] * shared[:, None, :]
+    marginal: Floats = components.between + shared[:, :, None] * shared[:, None, :]
     diagonal = np.arange(v.shape[1])
     marginal[:, diagonal, diagonal] = components.between + components.within + v
     return marginal

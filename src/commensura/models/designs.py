@@ -65,7 +65,7 @@ def with_intercept(variables: list[Variable], rows: Ints) -> Design:
 
 def collinear_columns(matrix: Floats) -> dict[int, list[int]]:
     """Each column that is a combination of earlier ones, with those that it combines."""
-    triangle = np.linalg.qr(matrix, mode="r")  # the same dependencies in far fewer rows
+    triangle = np.asarray(np.linalg.qr(matrix, mode="r"))  # the same dependencies in fewer rows
     kept: list[int] = []
     collinear = {}
     for index, values in enumerate(triangle.T):

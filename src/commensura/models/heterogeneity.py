@@ -56,7 +56,7 @@ def _profile_likelihood_interval(fit: Fit, likelihood: Likelihood, level: float)
     outside = values > 0
     inner = np.full(outside.sum(), centre), np.full(outside.sum(), -critical)
     ends[outside] = find_roots(excess, (inner[0], ends[outside]), (inner[1], values[outside]), 1e-8)
-    return likelihood.scale * np.expm1(ends)
+    return np.asarray(likelihood.scale * np.expm1(ends))
 
 
 def _least_deviance(likelihood: Likelihood, position: Floats) -> Floats:

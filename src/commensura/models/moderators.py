@@ -36,7 +36,7 @@ def moderator_record(
     kind: Kind, variables: list[Variable], types: Variable | None, sample: Sample, overall: Overall
 ) -> Record:
     """Fit the variables together. `types` is coefficient type, to check them against."""
-    complete = ~np.isnan([variable.values[sample.rows] for variable in variables]).any(axis=0)
+    complete = ~np.isnan(np.sum([variable.values[sample.rows] for variable in variables], axis=0))
     record = _blank_record(kind, variables, sample, complete.astype(float), overall)
     reasons = {"line": "Only a numeric moderator with a slope has a line."}
     model = None

@@ -30,10 +30,8 @@ def settle_test(fit: Fit, settings: ModelSettings) -> tuple[ModelSettings, str]:
     obstacle = "" if settings.test == "auto" else _obstacle(fit, settings.test)
     if settings.test != "auto" and not obstacle:
         return settings, ""
-    if fit.multilevel:
-        choice = "cr2"
-    else:
-        choice = "knha" if fit.tau2 > 0 and fit.sample.k > 2 else "z"
+    heterogeneous = fit.tau2 > 0 and fit.sample.k > 2
+    choice = "cr2" if fit.multilevel else "knha" if heterogeneous else "z"
     if _obstacle(fit, choice):
         choice = "z"
     note = replacement_note(settings.test, obstacle, choice) if obstacle else ""

@@ -31,7 +31,7 @@ def read_sample(effects: pd.DataFrame) -> Sample:
 
 def find_column(effects: pd.DataFrame, name: str) -> Hashable | None:
     """The column of that name, or else the one that differs only in case and outer spaces."""
-    names: list[Hashable] = effects.columns.tolist()
+    names = effects.columns.tolist()
     matches = [found for found in names if found == name] or [
         found for found in names if str(found).strip().casefold() == name.strip().casefold()
     ]

@@ -26,7 +26,8 @@ class LeftOutLikelihood:
         """Shape (sums, between, within), from axes of shape (2, points)."""
         everyone = np.arange(len(self._fit.sample.studies))
         parts = chunks(len(everyone), axes.shape[1] ** 2)
-        return np.sum([self.own_sums(axes[None], everyone[part]).sum(1) for part in parts], axis=0)
+        totals = [self.own_sums(axes[None], everyone[part]).sum(axis=1) for part in parts]
+        return np.asarray(np.sum(totals, axis=0))
 
     def own_sums(self, axes: Floats, studies: Ints) -> Floats:
         """Shape (sums, studies, between, within), from axes of shape (studies or 1, 2, points)."""
