@@ -14,6 +14,7 @@ from commensura.effects.statistics import STATISTICS, Statistic
 _EXACT = ("n", "n1", "n2", "df", "tails", "events1", "nonevents1", "events2", "nonevents2")
 _SAME_SCALE = {"equivalent": "correlation", "table": "odds_ratio"}
 _SLACK = 0.01  # papers compute from unrounded data, by formulas that differ a little from ours
+_ROUGHLY = 1.5  # standard errors
 
 
 def half_unit(values: Floats) -> Floats:
@@ -48,8 +49,8 @@ def disagreements(plan: Plan, used: Mask) -> list[Remark]:
         differ = _differ(STATISTICS[name], first, other, rounding[first.positions])
         for winner in dict.fromkeys(first["statistic"][differ]):
             text = (
-                f"the {STATISTICS[name].words} disagrees with the {STATISTICS[winner].words} "
-                f"beyond rounding. The {STATISTICS[winner].words} is used; check both in the paper."
+                f"the {STATISTICS[winner].words} and the {STATISTICS[name].words} disagree beyond "
+                "rounding. The first is used; check both in the paper."
             )
             where = differ & (first["statistic"] == winner)
             remarks.append(first.remark(where, "warning", text, STATISTICS[name].columns[0]))
@@ -75,7 +76,9 @@ def _differ(statistic: Statistic, first: Rows, other: Rows, first_rounding: Floa
     # Different kinds of statistic agree only roughly, so they are compared as test statistics.
     x, y = (np.where(same_scale, rows["value"], _score(rows)) for rows in (first, other))
     size = np.fmax(np.abs(x), np.abs(y))
-    allowed = np.where(same_scale, first_rounding + other_rounding + _SLACK * size, 1.5 + size / 4)
+    allowed = np.where(
+        same_scale, first_rounding + other_rounding + _SLACK * size, _ROUGHLY + size / 4
+    )
     excess = np.abs(x) - np.abs(y)
     relation = other["p_relation"] if statistic.sign == "by_tails" else np.full(len(other), "=")
     apart = ((excess > allowed) & (relation != "<")) | ((-excess > allowed) & (relation != ">"))
@@ -84,6 +87,7 @@ def _differ(statistic: Statistic, first: Rows, other: Rows, first_rounding: Floa
         & (np.abs(first["value"]) > first_rounding)
         & (np.abs(other["value"]) > other_rounding)
         & ~statistic.unsigned_in(other)
+        & (same_scale | ~(np.abs(x - y) < _ROUGHLY))
     )
     differ: Mask = apart | opposite
     return differ

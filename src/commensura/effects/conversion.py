@@ -87,7 +87,7 @@ def _mixed_estimands(types: set[str], metric: Metric) -> list[Finding]:
     if not other or not types - {*other, "supplied"} or DIRECT_TYPE[metric] != "pearson":
         return []
     message = (
-        f"Effects of type {' and '.join(other)} do not estimate the correlation of two continuous "
+        f"Effects of type {', '.join(other)} do not estimate the correlation of two continuous "
         "variables, yet are pooled with types that do. See the result without them in the "
         "sensitivity analysis."
     )
@@ -178,7 +178,7 @@ def _carried_columns(studies: Studies, used: Mask, taken: set[Any]) -> pd.DataFr
         [name for name in COLUMNS if name in studies.rows and name not in _IDENTITY]
     ]
     ours = ours.loc[:, [_has_values(ours[name]) for name in ours]]
-    carried = pd.concat([ours, studies.other], axis=1)[used]
+    carried = pd.concat([studies.other, ours], axis=1)[used]
     names: list[str] = []
     for name in carried.columns:
         while name in taken:

@@ -28,7 +28,7 @@ class Estimates:
     remarks: list[Remark]
 
     @np.errstate(all="ignore")
-    def variance_at(self, true_effect: float) -> Floats:
+    def variance_at(self, true_effect: float | Floats) -> Floats:
         """Each row's variance if the true effect were this."""
         limit = _LARGEST_PILOT[self.metric]
         true = np.clip(true_effect, -limit, limit) * self.sign
@@ -37,10 +37,20 @@ class Estimates:
             v[positions] = estimate.variance_at(true[positions])
         return v
 
-    def at_pooled(self, among: Mask) -> Floats:
-        """The variances at the mean of some rows' effects, weighted by 1/v(0)."""
-        weights = 1 / self.variance_at(0)[among]
-        return self.variance_at(float(np.average(self.y[among], weights=weights)))
+    def among(self, rows: Mask, settings: ConversionSettings) -> "Estimates":
+        """Only these rows. Variances at the pooled estimate follow the rows that remain."""
+        used = self.used & rows
+        subset = replace(self, used=used)
+        if settings.variance_at == "study" or not used.any():
+            return subset
+        return replace(subset, v=subset.pooled_variances(np.zeros(len(used), dtype=np.intp)))
+
+    @np.errstate(all="ignore")
+    def pooled_variances(self, review: Ints) -> Floats:
+        """The variances at the mean of the effects, weighted by 1/v(0), of each row's review."""
+        weights = np.where(self.used, 1 / self.variance_at(0), 0)
+        totals = np.bincount(review, weights * np.where(self.used, self.y, 0))
+        return self.variance_at((totals / np.bincount(review, weights))[review])
 
     @np.errstate(all="ignore")
     def intervals(self, level: float) -> tuple[Floats, Floats]:
@@ -53,16 +63,10 @@ class Estimates:
 
 @np.errstate(all="ignore")  # a row that gives no finite result is left out below, with a reason
 def estimate_effects(
-    plan: Plan,
-    settings: ConversionSettings,
-    metric: Metric | None = None,
-    among: Mask | None = None,
+    plan: Plan, settings: ConversionSettings, metric: Metric | None = None
 ) -> Estimates:
-    """Convert the planned rows, or those `among` them. `metric` may swap r and z."""
-    metric, size = metric or plan.metric, len(plan.rows)
-    route_of = (
-        plan.rows["route"] if among is None else np.where(among, plan.rows["route"], NO_ROUTE)
-    )
+    """Convert the planned rows. `metric` may swap r and z."""
+    metric, size, route_of = metric or plan.metric, len(plan.rows), plan.rows["route"]
     y, v = np.full(size, np.nan), np.full(size, np.nan)
     parts, remarks = [], []
     for index in np.unique(route_of[route_of != NO_ROUTE]):
@@ -76,7 +80,4 @@ def estimate_effects(
     too_extreme = "Too extreme for this conversion to give a finite effect and variance."
     remarks.append(plan.rows.remark(attempted & ~used, "unsound", too_extreme))
     sign = np.where(plan.rows["reverse"], -1.0, 1.0)
-    estimates = Estimates(metric, y * sign + 0.0, v, used, sign, parts, remarks)
-    if settings.variance_at == "pooled" and used.any():
-        return replace(estimates, v=estimates.at_pooled(used))
-    return estimates
+    return Estimates(metric, y * sign + 0.0, v, used, sign, parts, remarks).among(used, settings)
