@@ -1,5 +1,6 @@
 """One cell: text as it was typed, or a number that a workbook stored as a number."""
 
+import contextlib
 import datetime
 import math
 import numbers
@@ -9,6 +10,7 @@ from typing import TypeAlias
 
 Cell: TypeAlias = str | float
 
+NOT_CALCULATED = "=(formula)"  # stands for a formula whose result the workbook does not hold
 DASHES = str.maketrans(dict.fromkeys("‐‑‒–—―−﹣－", "-"))
 
 _INVISIBLE = re.compile("[\x00-\x08\x0e-\x1b\x7f\xad\u200b\u200e\u200f\u202a-\u202e\u2060\ufeff]")
@@ -40,8 +42,9 @@ def as_cell(value: object) -> Cell:
         return "" if math.isnan(value) else float(value)
     if isinstance(value, bool):
         return str(value).upper()
-    if isinstance(value, numbers.Real) and abs(value) < 1e300:
-        return float(value)
+    if isinstance(value, numbers.Real):
+        with contextlib.suppress(OverflowError):
+            return float(value)
     if isinstance(value, datetime.datetime) and value.time() == datetime.time():
         return value.date().isoformat()
     return "" if value is None else tidy(str(value))

@@ -15,6 +15,9 @@ _MARKS = (
 )
 # Western text has accents here and there; other scripts have long runs of bytes beyond ASCII.
 _OTHER_SCRIPT = re.compile(rb"[\x80-\x9f\xa1-\xff]{4}|[\x81\x8d\x8f\x90\x9d]")
+_WINDOWS_1252 = {
+    0xDC00 + byte: bytes([byte]).decode("cp1252", "replace") for byte in range(0x80, 0x100)
+}
 _LIKELY_ENCODINGS = [
     *("cp1250", "cp1251", "cp1252", "cp1253", "cp1254", "cp1255", "cp1256", "cp874"),
     *("cp932", "gb18030", "cp949", "big5", "mac_roman"),
@@ -50,21 +53,23 @@ def _strictly(data: bytes, encoding: str, file: str) -> str:
 
 
 def _guess(data: bytes, file: str) -> tuple[str, list[Finding]]:
-    # Line by line, since rows pasted in from another file may be in UTF-8 already.
-    lines = data.splitlines(keepends=True)
-    legacy = dict.fromkeys(line for line in lines if not _is_utf8(line))
-    encoding = _legacy_encoding(b"".join(legacy))
-    text = "".join(
-        line.decode(encoding if line in legacy else "utf-8", "replace") for line in lines
-    )
-    first = next(iter(legacy)).decode(encoding, "replace")
-    example = re.search(r"[^,;\t\n\r]{0,20}[^\x00-\x7f][^,;\t\n\r]{0,20}", first)
+    legacy = [line for line in data.splitlines() if not _is_utf8(line)]
+    encoding = _legacy_encoding(b"\n".join(legacy))
+    text, first = _decoded(data, encoding), _decoded(legacy[0], encoding)
+    example = re.search(r"[^,;\t]{0,20}[^\x00-\x7f][^,;\t]{0,20}", first)
     message = (
         f"{file} is not UTF-8, and was read as {encoding.replace('cp125', 'Windows-125')}. If "
         f'"{example[0].strip() if example else first.strip()}" is not what you typed, save it as '
         "CSV UTF-8, or name its encoding in the encoding setting."
     )
     return text, [Finding("note" if encoding == "cp1252" else "warning", message)]
+
+
+def _decoded(data: bytes, encoding: str) -> str:
+    if encoding != "cp1252":
+        return data.decode(encoding, "replace")
+    # Only the bytes that are not UTF-8, since cells may have been pasted in from another file.
+    return data.decode("utf-8", "surrogateescape").translate(_WINDOWS_1252)
 
 
 def _is_utf8(line: bytes) -> bool:

@@ -9,7 +9,7 @@ from itertools import islice
 from commensura.errors import InputError
 from commensura.sheets.cells import Cell, tidy
 from commensura.sheets.grid import Grid, has_content
-from commensura.sheets.limits import HEADER_SEARCH_ROWS, check_rows
+from commensura.sheets.limits import HEADER_SEARCH_ROWS, check_columns, check_rows
 
 _SEPARATORS = ("\t", ";", ",", "|")
 # Excel obeys this first line, and neither shows nor numbers it.
@@ -27,6 +27,7 @@ def split(text: str, file: str, header_score: Callable[[list[Cell]], int]) -> Gr
         separator = max(_SEPARATORS, key=lambda each: _fit(text, each, header_score))
     grid = Grid([], [], separator=separator)
     for number, record in enumerate(_checked_records(text, separator, file), start=1):
+        check_columns(len(record) - record.count(""), file)
         row: list[Cell] = [tidy(cell) if cell else "" for cell in record]
         if has_content(row):
             grid.rows.append(row)

@@ -42,7 +42,7 @@ def _loosely(cell: Cell) -> Cell:
 def spread_long_layout(columns: dict[str, Sequence[Cell]]) -> tuple[list[str], list[Finding]]:
     """Move each value into the column that its statistic names. Returns that column by row."""
     statistics, values = columns.pop("statistic"), columns.pop("value")
-    targets = {cell: _target(cell) for cell in set(statistics)}
+    targets = {cell: statistic_named(cell) for cell in set(statistics)}
     unknown = {cell: _unknown(cell) for cell, target in targets.items() if not target}
     spread = {
         name: list(columns.get(name) or [""] * len(values)) for name in targets.values() if name
@@ -67,7 +67,7 @@ def spread_long_layout(columns: dict[str, Sequence[Cell]]) -> tuple[list[str], l
     return moved, findings
 
 
-def _target(statistic: Cell) -> str | None:
+def statistic_named(statistic: Cell) -> str | None:
     name = named_by(key(statistic).removesuffix("_test").removesuffix("_statistic"))
     return name if name in _MOVABLE else None
 
@@ -75,7 +75,8 @@ def _target(statistic: Cell) -> str | None:
 def _unknown(statistic: Cell) -> str:
     if is_blank(statistic):
         return "the row has a value but does not name its statistic. Name one, such as r or t."
+    hint = suggestion(as_text(statistic), _MOVABLE)
     return (
-        f'"{{value}}" is not a statistic that can be read.{suggestion(as_text(statistic), _MOVABLE)}'
-        ' Translate it with the recode setting, or give a reason in the "exclude" column.'
+        f'"{{value}}" is not a statistic that can be read.{hint} Translate it with the recode '
+        'setting, or give a reason in the "exclude" column.'
     )

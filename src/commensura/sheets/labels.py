@@ -21,8 +21,8 @@ _SUMMARY = re.compile(
     re.IGNORECASE,
 )
 _IS_SUMMARY = (
-    '"{value}" may be a summary of other rows and not a study. If so, give a reason in the '
-    '"exclude" column.'
+    '"{value}" looks like a summary of the other rows, which would count them twice. Give a reason '
+    'in the "exclude" column; if it is a study, add its year to the label.'
 )
 
 
@@ -35,14 +35,19 @@ def label_studies(rows: pd.DataFrame, sources: Sequence[Source]) -> tuple[list[s
         )
     ]
     labels, findings = _split_by_year(labels, years)
-    findings += _label_the_rest(labels, rows, sources)
+    has_result = rows[list(RESULTS)].notna().any(axis=1).tolist()
+    findings += _label_the_rest(labels, has_result, rows, sources)
     summaries = {label for label in set(labels) if _SUMMARY.fullmatch(label)}
     findings += [
-        Finding("warning", _IS_SUMMARY, position, None, label)
+        Finding("invalid", _IS_SUMMARY, position, _column(sources[rows["source"][position]]), label)
         for position, label in enumerate(labels)
-        if label in summaries
+        if label in summaries and has_result[position]
     ]
     return labels, findings + _alike(labels)
+
+
+def _column(source: Source) -> str:
+    return "study" if "study" in source.headers else "author"
 
 
 def _year(number: float, typed: str) -> str:
@@ -73,19 +78,17 @@ def _split_by_year(labels: list[str], years: list[str]) -> tuple[list[str], list
 
 
 def _label_the_rest(
-    labels: list[str], rows: pd.DataFrame, sources: Sequence[Source]
+    labels: list[str], has_result: list[bool], rows: pd.DataFrame, sources: Sequence[Source]
 ) -> list[Finding]:
     """Number the rows of a sheet without labels. A gap among labels is a fault."""
     findings = []
-    has_result = rows[list(RESULTS)].notna().any(axis=1).tolist()
     origins, numbers = rows["source"].tolist(), rows["row"].tolist()
     labelled = {origin for origin, label in zip(origins, labels, strict=True) if label}
     for position in [position for position, label in enumerate(labels) if not label]:
         source = sources[origins[position]]
         labels[position] = f"Row {numbers[position]}" + (f" of {source.file}" * (len(sources) > 1))
         if origins[position] in labelled and has_result[position]:
-            column = "study" if "study" in source.headers else "author"
-            findings.append(Finding("invalid", _NO_LABEL, position, column))
+            findings.append(Finding("invalid", _NO_LABEL, position, _column(source)))
     for origin in sorted(set(origins) - labelled):
         message = (
             f"{sources[origin].place}: no column names the studies, so each row was taken as a "

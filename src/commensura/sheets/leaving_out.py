@@ -41,4 +41,5 @@ def _no_match(name: str, absent: list[str], column: pd.Series) -> str:
     levels = [text for value in column.dropna().unique() if (text := as_text(as_cell(value)))]
     hint = suggestion(absent[0], levels[:1000]) if absent else ""
     holds = f"The column holds {listed(levels)}." if levels else "The column is blank."
-    return f"Settings, where > {name}: no row has {listed(absent) or 'a value to match'}.{hint} {holds}"
+    wanted = listed(absent) or "a value to match"
+    return f"Settings, where > {name}: no row has {wanted}.{hint} {holds}"

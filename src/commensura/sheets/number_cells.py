@@ -4,7 +4,7 @@ import re
 from typing import NamedTuple
 
 from commensura.columns import RESULTS, Column
-from commensura.sheets.cells import Cell, folded, is_blank
+from commensura.sheets.cells import NOT_CALCULATED, Cell, as_text, folded, is_blank
 from commensura.sheets.findings import CORRECT_OR_EXCLUDE
 from commensura.sheets.numerals import Numeral, is_date, plain, read_numeral
 from commensura.sheets.words import read_choice, unknown_choice
@@ -24,7 +24,7 @@ _DATE = (
 )
 _FORMULA = (
     '"{value}" is a formula with no result. Open the sheet in a spreadsheet program and save it '
-    "again, or type the number."
+    "again, or type the value."
 )
 _ERROR = '"{value}" is the error of a formula. Mend the formula, or clear the cell.'
 _NOT_A_NUMBER = (
@@ -34,7 +34,7 @@ _NOT_A_NUMBER = (
 _NOT_A_P_VALUE = f'"{{value}}" is not a p value such as .03, <.05 or ns. {CORRECT_OR_EXCLUDE}'
 _TWO_DEGREES = (
     '"{value}" looks like both degrees of freedom of an F. Put the first in df1 and the second in '
-    "df."
+    "df. If it is one number, type it without the comma or with a point."
 )
 
 
@@ -61,7 +61,7 @@ def read_number(cell: Cell, column: Column) -> Reading:
 
 
 def _read_other(text: str, name: str) -> Reading | None:
-    if name == "df" and re.fullmatch(r"1, ?\d+", text):
+    if name == "df" and re.fullmatch(r"[1-9], ?\d+", text):
         return Reading(fault=_TWO_DEGREES)
     if numeral := read_numeral(_without_stars(text) if name in RESULTS else text):
         return Reading(numeral)
@@ -99,6 +99,11 @@ def _fault(text: str, name: str) -> str:
         return _DATE
     if text.startswith("="):
         return _FORMULA
-    if re.fullmatch(r"#[A-ZÀ-Ý/0]+[!?]|Err:\d+", text):
-        return _ERROR
-    return _NOT_A_P_VALUE if name == "p" else _NOT_A_NUMBER
+    return formula_fault(text) or (_NOT_A_P_VALUE if name == "p" else _NOT_A_NUMBER)
+
+
+def formula_fault(cell: Cell) -> str:
+    """The message for what a failed formula leaves in a cell, even one of text; otherwise ""."""
+    if cell == NOT_CALCULATED:
+        return _FORMULA
+    return _ERROR if re.fullmatch(r"#[A-ZÀ-Ý/0]+[!?]|Err:\d+", as_text(cell)) else ""

@@ -21,7 +21,7 @@ _LARGEST, _SMALLEST = 1e15, 1e-30
 
 _AMBIGUOUS = (
     '"{value}" could have a decimal mark or a separator of thousands. Type it without the '
-    "separator, or give the sheet's decimal mark in the settings: decimal: point, or decimal: comma."
+    "separator, or state the sheet's decimal mark with decimal: point or decimal: comma."
 )
 _THOUSANDS = '"{value}" was read as thousands, not as a decimal.'
 _OTHER_MARK = (
@@ -63,7 +63,7 @@ class Numbers:
 @dataclass(frozen=True)
 class DecimalMark:
     mark: str  # "" if nothing shows it
-    basis: Literal["setting", "cells", "mixed", "format", "nothing"]
+    basis: Literal["setting", "cells", "mixed", "likelihood"]
 
 
 class NumberReader:
@@ -80,7 +80,9 @@ class NumberReader:
         self._shown = {
             name: _marks_shown(each, COLUMNS[name]) for name, each in self._readings.items()
         }
-        self.decimal = _decimal_mark(sum(self._shown.values(), Counter()), stated, separator)
+        self.decimal = _decimal_mark(
+            sum(self._shown.values(), Counter()), stated, _likely_mark(self._readings, separator)
+        )
 
     def read(self, name: str) -> Numbers:
         column, distinct, readings = COLUMNS[name], self._distinct[name], self._readings[name]
@@ -157,9 +159,22 @@ def _has_fixed_decimals(readings: list[Reading]) -> bool:
     )
 
 
-def _decimal_mark(shown: Counter[str], stated: str | None, separator: str | None) -> DecimalMark:
+def _likely_mark(readings: dict[str, list[Reading]], separator: str | None) -> str:
+    """Where no cell proves a mark: the one that every mean and SD has, as in 41.796 (4.468)."""
+    if separator == ",":
+        return "."
+    marks = {
+        reading.numeral.mark
+        for name, column in readings.items()
+        for reading in column
+        if reading.numeral and COLUMNS[name].kind == "measure"
+    }
+    return marks.pop() if len(marks) == 1 else ""
+
+
+def _decimal_mark(shown: Counter[str], stated: str | None, likely: str) -> DecimalMark:
     if stated:
         return DecimalMark("." if stated == "point" else ",", "setting")
     if shown:
         return DecimalMark(shown.most_common(1)[0][0], "cells" if len(shown) == 1 else "mixed")
-    return DecimalMark(".", "format") if separator == "," else DecimalMark("", "nothing")
+    return DecimalMark(likely, "likelihood")

@@ -53,9 +53,9 @@ def read_numeral(text: str) -> Numeral | None:
         sign, whole, separator, mark, decimals = grouped.groups("")
         value = float(f"{sign}{whole.replace(separator, '')}.{decimals}")
         return Numeral(value, mark or {",": ".", ".": ","}.get(separator, ""))
-    if power := _POWER_OF_TEN.search(text):
-        exponent = "".join(power.groups("")).translate(_SUPERSCRIPTS)
-        return read_numeral(f"{text[: power.start()]}e{exponent}")
+    if times := _POWER_OF_TEN.search(text):
+        exponent = "".join(times.groups("")).translate(_SUPERSCRIPTS)
+        return read_numeral(f"{text[: times.start()]}e{exponent}")
     return None
 
 

@@ -14,16 +14,18 @@ from commensura.errors import InputError, suggestion
 from commensura.settings.sheet import SheetSettings
 from commensura.sheets.cells import Cell, as_text, is_absent, is_blank
 from commensura.sheets.edits import recoded, setting_cell, spread_long_layout
-from commensura.sheets.findings import Finding, Source
+from commensura.sheets.findings import Finding, Level, Source
 from commensura.sheets.mapping import find_header, map_columns, suggestions
 from commensura.sheets.messages import listed, worded
-from commensura.sheets.number_columns import Distinct, NumberReader
+from commensura.sheets.number_cells import formula_fault
+from commensura.sheets.number_columns import Distinct, NumberReader, impossible, is_possible
 from commensura.sheets.own_columns import with_numbers
 from commensura.sheets.tables import Table
 from commensura.sheets.words import read_choice, read_exclusion, read_label, unknown_choice
 
 ROW_COLUMNS = [name for name, column in COLUMNS.items() if column.group != "long layout"]
 _NUMBER_COLUMNS = [name for name in ROW_COLUMNS if COLUMNS[name].is_number]
+_TEXT_COLUMNS = [name for name in ROW_COLUMNS if not COLUMNS[name].is_number]
 _BLANK_SIGN = (
     '"-" was read as a negative effect, but this sheet also writes "-" for a value that was not '
     "reported. If the direction is unknown, clear the cell."
@@ -70,7 +72,9 @@ class _Reader:
         self._check_headers()
         self._spread_long_layout()
         decimal_mark = self._read_numbers()
-        self._read_words()
+        for name in _TEXT_COLUMNS:
+            self._read_words(name)
+        self._doubt_dashes()
         if self.settings.n1_is_total:
             self._take_n1_as_total()
         self._fill()
@@ -151,22 +155,17 @@ class _Reader:
             self.findings.append(Finding("note", message))
         return reader.decimal.mark
 
-    def _read_words(self) -> None:
-        for name in ROW_COLUMNS:
-            if not COLUMNS[name].is_number:
-                distinct = Distinct.of(self.cells.get(name) or [""] * self.count)
-                words = [_read_word(name, cell) for cell in distinct.cells]
-                self.values[name] = np.array([word or "" for word in words], object)[distinct.codes]
-                self.is_blank[name] = np.array([word == "" for word in words], bool)[distinct.codes]
-                self.findings += distinct.findings(
-                    name,
-                    {
-                        code: ("invalid", unknown_choice(name, distinct.cells[code]))
-                        for code, word in enumerate(words)
-                        if word is None
-                    },
-                )
-        self._doubt_dashes()
+    def _read_words(self, name: str) -> None:
+        distinct = Distinct.of(self.cells.get(name) or [""] * self.count)
+        words = [_read_word(name, cell) for cell in distinct.cells]
+        self.values[name] = np.array([word or "" for word in words], object)[distinct.codes]
+        self.is_blank[name] = np.array([word == "" for word in words], bool)[distinct.codes]
+        faults: dict[int, tuple[Level, str]] = {
+            code: ("invalid", formula_fault(cell) or unknown_choice(name, cell))
+            for code, cell in enumerate(distinct.cells)
+            if words[code] is None
+        }
+        self.findings += distinct.findings(name, faults)
 
     def _doubt_dashes(self) -> None:
         signs = self.cells.get("direction", ())
@@ -185,6 +184,11 @@ class _Reader:
             self.findings.append(Finding("invalid", message, position, "n1", as_text(n1[position])))
         n[is_total], n1[is_total] = n1[is_total], np.nan
         self.is_blank["n"] &= ~is_total
+        for position in np.flatnonzero(is_total & ~is_possible(n, COLUMNS["n"])).tolist():
+            shown, n[position] = as_text(n[position]), np.nan
+            self.findings.append(
+                Finding("invalid", impossible(COLUMNS["n"]), position, "n1", shown)
+            )
 
     def _fill(self) -> None:
         for named, value in self.settings.fill.items():
@@ -206,7 +210,7 @@ class _Reader:
     def _frame(self) -> pd.DataFrame:
         years = Distinct.of(self.cells.get("year") or [""] * self.count)
         texts = {
-            **{name: self.values[name] for name in ROW_COLUMNS if not COLUMNS[name].is_number},
+            **{name: self.values[name] for name in _TEXT_COLUMNS},
             "p_relation": self.relations,
             "filled": [names.strip() for names in self.filled],
             "from_value": self.moved,
@@ -219,6 +223,8 @@ class _Reader:
 
 
 def _read_word(name: str, cell: Cell) -> str | None:
+    if formula_fault(cell):
+        return None
     if COLUMNS[name].choices:
         return read_choice(name, cell)
     return read_exclusion(cell) if name == "exclude" else read_label(cell)

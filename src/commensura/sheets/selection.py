@@ -9,6 +9,7 @@ from commensura.arrays import Mask
 from commensura.columns import COLUMNS
 from commensura.errors import InputError, suggestion
 from commensura.sheets.cells import Cell, as_cell, as_text, folded, is_absent
+from commensura.sheets.edits import statistic_named
 from commensura.sheets.findings import Source
 from commensura.sheets.messages import listed
 from commensura.sheets.words import read_choice
@@ -18,6 +19,7 @@ def find_column(
     name: str, rows: pd.DataFrame, other: pd.DataFrame, sources: Sequence[Source]
 ) -> tuple[pd.Series, str | None]:
     """The column that a user means by a name, and our name for it if it is one of ours."""
+    rows = rows.rename(columns={"from_value": "statistic"})
     own = {str(header): header for header in other.columns}
     ours = {column: column for column in COLUMNS if column in rows}
     headers = {
@@ -40,7 +42,9 @@ def find_column(
 def has_value(column: pd.Series, our_name: str | None, value: object) -> Mask:
     """Which cells hold a value: numbers by size, text whatever its letter case."""
     wanted = as_cell(value)
-    if our_name and COLUMNS[our_name].choices:
+    if our_name == "statistic":
+        wanted = statistic_named(wanted) or wanted
+    elif our_name and COLUMNS[our_name].choices:
         wanted = read_choice(our_name, wanted) or wanted
     if column.dtype == bool:
         return np.asarray(column.map({True: "yes", False: "no"}) == wanted)

@@ -53,7 +53,8 @@ def table_from_frame(frame: pd.DataFrame) -> Table:
     kept = [index for index, row in enumerate(zip(*columns, strict=True)) if has_content(row)]
     digest = hashlib.sha256(ascii((headers, columns)).encode()).hexdigest()
     table = Table("DataFrame", None, digest, {}, [index + 2 for index in kept])
-    add_columns(table, headers, [tuple(column[index] for index in kept) for column in columns])
+    filled = [tuple(column[index] for index in kept) for column in columns]
+    add_columns(table, headers, dict(enumerate(filled)))
     return table
 
 

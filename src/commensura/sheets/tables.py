@@ -2,7 +2,7 @@
 
 import re
 from collections import Counter
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
 from itertools import zip_longest
 
@@ -86,8 +86,13 @@ def cut(grid: Grid, header: Header, file: str, sha256: str) -> Table:
             table.numbers.append(number)
             rows.append(row)
     check_rows(len(rows), table.place)
-    check_columns(max(map(_width, [header.cells, *rows])), table.place)
-    add_columns(table, header.cells, list(zip_longest(*rows, fillvalue="")))
+    used = {index for row in (header.cells, *rows) for index, cell in enumerate(row) if cell != ""}
+    check_columns(len(used), table.place)
+    columns = {
+        index: tuple([row[index] if index < len(row) else "" for row in rows])
+        for index in sorted(used)
+    }
+    add_columns(table, header.cells, columns)
     table.findings += _skipped_rows(grid, header, table.place)
     if grid.separator:
         table.findings += _uneven_rows(rows, len(grid.rows[header.last]), grid.separator)
@@ -100,18 +105,17 @@ def cut(grid: Grid, header: Header, file: str, sha256: str) -> Table:
     return table
 
 
-def add_columns(table: Table, headers: Sequence[Cell], columns: Sequence[Sequence[Cell]]) -> None:
+def add_columns(
+    table: Table, headers: Sequence[Cell], columns: Mapping[int, Sequence[Cell]]
+) -> None:
     """Name each column. Those that share a header and differ become "SD (1)" and "SD (2)"."""
-    empty: Sequence[Cell] = ("",) * len(table.numbers)
     by_header: dict[str, list[Sequence[Cell]]] = {}
-    for index in range(max(len(headers), len(columns))):
+    for index, cells in columns.items():
         header = as_text(headers[index]) if index < len(headers) else ""
-        cells = columns[index] if index < len(columns) else empty
         if header or has_content(cells):
             alike = by_header.setdefault(header or f"column {column_letters(index)}", [])
             if cells not in alike:
                 alike.append(cells)
-    check_columns(len(by_header), table.place)
     for header, alike in by_header.items():
         if len(alike) == 1:
             table.columns[header] = alike[0]

@@ -1,6 +1,7 @@
 """The columns that hold one of a few words, and the ways in which people spell those."""
 
 import re
+import unicodedata
 
 from commensura.columns import COLUMNS
 from commensura.errors import suggestion
@@ -20,7 +21,7 @@ _SPELLINGS: dict[str, dict[str, tuple[str, ...]]] = {
         "paired": _PAIRED,
     },
     "direction": {
-        "+": ("＋", "1", "+1", "plus", "pos", "positive", "+ve"),
+        "+": ("1", "+1", "plus", "pos", "positive", "+ve"),
         "-": ("-1", "minus", "neg", "negative", "-ve"),
     },
     "reverse": {"yes": (*_YES, "reverse", "reversed"), "no": _NO},
@@ -43,7 +44,7 @@ _CHOICES = {
 def read_choice(name: str, cell: Cell) -> str | None:
     """Our spelling of a cell in a column of choices; "" if it is blank, None if unknown."""
     # An apostrophe is how a spreadsheet user keeps a sign from starting a formula.
-    word = _whole(cell).lstrip("'")
+    word = unicodedata.normalize("NFKC", _whole(cell)).lstrip("'").removesuffix(".")
     if word in _CHOICES[name]:
         return _CHOICES[name][word]
     if is_blank(cell):

@@ -1,4 +1,4 @@
-"""The process that parses one workbook: its bytes on standard input, its tabs on standard output."""
+"""The process that parses one workbook: bytes on standard input, tabs on standard output."""
 
 import contextlib
 import io

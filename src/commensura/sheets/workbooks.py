@@ -58,7 +58,7 @@ def _unpacked_size(data: bytes, file: str) -> int:
 def _damaged(file: str, complaint: str = "") -> InputError:
     if "PasswordError" in complaint:
         return InputError(f"{file} is protected by a password. Save a copy without one.")
-    if "memory allocation" in complaint or "MemoryError" in complaint:
+    if any(sign in complaint for sign in ("Cell limit", "memory allocation", "MemoryError")):
         return InputError(
             f"{file} is too large to read: it is damaged, or has a stray cell far beyond its "
             "table. Copy the table of studies alone into a new workbook."

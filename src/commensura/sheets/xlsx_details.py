@@ -11,7 +11,7 @@ import zipfile
 from dataclasses import dataclass, field
 from xml.etree import ElementTree
 
-NOT_CALCULATED = "=(formula)"
+from commensura.sheets.cells import NOT_CALCULATED
 
 _WORKBOOK = "xl/workbook.xml"
 _WORTH_A_LOOK = re.compile(rb"""<(\w+:)?f[ >/]|t=["']e["']|hidden=["'][1t]""")

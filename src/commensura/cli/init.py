@@ -1,0 +1,37 @@
+"""`commensura init`: start a new review."""
+
+from pathlib import Path
+
+import click
+
+from commensura.errors import InputError
+
+
+@click.command()
+@click.argument("folder", type=click.Path(file_okay=False, path_type=Path))
+@click.option(
+    "--from",
+    "sheet",
+    metavar="SHEET",
+    type=click.Path(dir_okay=False, path_type=Path),
+    help="Start from your own sheet, and draft the settings that read it.",
+)
+@click.option("--tab", metavar="NAME", help="The tab of that sheet, if several hold studies.")
+@click.option(
+    "--metric",
+    type=click.Choice(["r", "z", "d"], case_sensitive=False),
+    help="The scale to pool on. By default r, or d for a sheet without correlations.",
+)
+def init(folder: Path, sheet: Path | None, tab: str | None, metric: str | None) -> None:
+    """Start a review in FOLDER, with commented settings and a sheet to fill in.
+
+    Nothing is ever overwritten.
+    """
+    from commensura.cli.new_review.folder import start_review
+
+    if tab and not sheet:
+        raise click.UsageError("--tab names a tab of your own sheet, so it needs --from SHEET.")
+    try:
+        click.echo("\n".join(start_review(folder, sheet, tab, metric)))
+    except InputError as error:
+        raise click.ClickException(str(error)) from None

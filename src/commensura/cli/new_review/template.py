@@ -1,0 +1,84 @@
+"""The template workbook: every column, with a note on each and drop-down lists."""
+
+import io
+from itertools import groupby
+from math import inf
+from typing import Any
+
+import xlsxwriter
+
+from commensura.columns import COLUMNS, RESULTS, Column
+
+_LAST_PREPARED_ROW = 5000
+_SHADES = ("#DCE6F1", "#EFEFEF")
+_ADVICE = (
+    "Enter one row for each effect, with what the paper printed, and leave the other cells blank.",
+    "Group 1 is the treated or high group; group 2 is the control or low group.",
+    "Delete the columns that you do not need, and add your own: any of those may be a moderator.",
+)
+
+
+def template_workbook() -> bytes:
+    file = io.BytesIO()
+    options = {"in_memory": True, "strings_to_formulas": False, "strings_to_urls": False}
+    with xlsxwriter.Workbook(file, options) as workbook:
+        _add_studies(workbook)
+        _add_guide(workbook)
+    return file.getvalue()
+
+
+def _add_studies(workbook: Any) -> None:
+    tab = workbook.add_worksheet("Studies")
+    # In a cell formatted as text, a label such as =1+1 or 3-4 stays as it was typed.
+    as_text = workbook.add_format({"num_format": "@"})
+    groups = [group for group, _ in groupby(column.group for column in COLUMNS.values())]
+    shades = [
+        workbook.add_format({"bold": True, "bottom": 1, "bg_color": each}) for each in _SHADES
+    ]
+    for index, column in enumerate(COLUMNS.values()):
+        width = max(len(column.name) + 3, 9 if column.is_number else 16)
+        tab.set_column(
+            index, index, 28 if index == 0 else width, None if column.is_number else as_text
+        )
+        tab.write_string(0, index, column.name, shades[groups.index(column.group) % 2])
+        note = f"{column.description}\n\nValues: {_allowed(column)}."
+        tab.write_comment(0, index, note, {"width": 300, "height": 140, "font_size": 10})
+        if rule := _rule(column):
+            # Only a warning, so that NR and other words for a blank can still be typed.
+            warning = {"error_type": "warning", "error_message": f"Expected: {_allowed(column)}."}
+            tab.data_validation(1, index, _LAST_PREPARED_ROW, index, {**rule, **warning})
+    tab.freeze_panes(1, 1)
+
+
+def _add_guide(workbook: Any) -> None:
+    tab = workbook.add_worksheet("Guide")
+    wrapped = workbook.add_format({"text_wrap": True, "valign": "top"})
+    for index, width in enumerate((16, 14, 80, 36)):
+        tab.set_column(index, index, width, wrapped)
+    tab.write_column(0, 0, _ADVICE, workbook.add_format({"italic": True}))
+    first = len(_ADVICE) + 1
+    bold = workbook.add_format({"bold": True, "bottom": 1})
+    tab.write_row(first, 0, ("Column", "Kind", "Meaning", "Values"), bold)
+    for row, column in enumerate(COLUMNS.values(), start=first + 1):
+        tab.write_row(row, 0, (column.name, column.group, column.description, _allowed(column)))
+
+
+def _choices(column: Column) -> tuple[str, ...]:
+    return RESULTS if column.name == "statistic" else column.choices
+
+
+def _allowed(column: Column) -> str:
+    return ", ".join(_choices(column)) or (str(column.range) if column.is_number else "text")
+
+
+def _rule(column: Column) -> dict[str, Any] | None:
+    if choices := _choices(column):
+        return {"validate": "list", "source": list(choices)}
+    limits = column.range
+    if column.name == "p" or limits.low == -inf:  # a p may be a bound, such as <.05
+        return None
+    if limits.high == inf:
+        above = ">=" if limits.includes_low else ">"
+        return {"validate": "decimal", "criteria": above, "value": limits.low}
+    between = {"criteria": "between", "minimum": limits.low, "maximum": limits.high}
+    return {"validate": "decimal", **between}

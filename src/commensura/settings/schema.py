@@ -1,0 +1,39 @@
+"""The JSON schema of the config file, for editors and workflow catalogues."""
+
+from typing import Any
+
+from pydantic.json_schema import GenerateJsonSchema, JsonSchemaValue
+from pydantic_core import core_schema
+
+from commensura.settings.analysis import Config
+from commensura.settings.base import OneOrMore
+
+
+class _AsTyped(GenerateJsonSchema):
+    """Describes what may be typed, which is more than what the settings hold once checked."""
+
+    def function_before_schema(
+        self, schema: core_schema.BeforeValidatorFunctionSchema
+    ) -> JsonSchemaValue:
+        inner = super().function_before_schema(schema)
+        if schema["function"]["function"] is OneOrMore.func:
+            return {"anyOf": [inner["items"], inner]}
+        return inner
+
+    def str_schema(self, schema: core_schema.StringSchema) -> JsonSchemaValue:
+        return {"type": ["string", "number", "boolean"]}
+
+    def default_schema(self, schema: core_schema.WithDefaultSchema) -> JsonSchemaValue:
+        """A key with no value counts as absent."""
+        inner = super().default_schema(schema)
+        default = {"default": inner.pop("default")} if "default" in inner else {}
+        options = [each for each in inner.get("anyOf", [inner]) if each != {"type": "null"}]
+        return {"anyOf": [*options, {"type": "null"}], **default}
+
+    def field_title_should_be_set(self, schema: Any) -> bool:
+        return False
+
+
+def config_schema() -> dict[str, Any]:
+    schema = Config.model_json_schema(schema_generator=_AsTyped)
+    return {"$schema": _AsTyped.schema_dialect, **schema}

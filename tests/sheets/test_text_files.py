@@ -1,0 +1,126 @@
+import pytest
+
+from commensura import InputError
+
+SHEET = "study,r,n\nMüller & Åström,0.56,40\nGarcía,-0.3,52\n"
+
+
+@pytest.mark.parametrize(
+    "content",
+    [
+        "study;r;n\nA;0,56;40\nB;-0,3;52\n",
+        "study;r;n\nA;0.56;40\nB;-0.3;52\n",
+        "study\tr\tn\nA\t0.56\t40\nB\t-0.3\t52\n",
+        "study\tr\tn\nA\t0,56\t40\nB\t-0,3\t52\n",
+        " study, r, n\n A, 0.56, 40\n B, -0.3, 52\n",
+        'study,r,n\nA,"0,56",40\nB,"-0,3",52\n',
+        "study|r|n\rA|.56|40\rB|-.3|52\r",
+        "sep=;\r\nstudy;r;n\r\nA;0,56;40\r\nB;-0,3;52",
+        "STUDY,R,N\nA,0.56,40\nB,−0.3,52\n",
+        "study,r,n\nA\u00a0,\u00a00.56,40\u200b\nB,–0.3,52\n",
+        "study,r,n,,\n\nA,0.56,40,,\n,,,,\nB,-0.3,52,,\n\n",
+        '"",study,,r,n\n1,A,,0.56,40\n2,B,,-0.3,52\n',
+        "study,r,n,r\nA,0.56,40,0.56\nB,-0.3,52,-0.3\n",
+        "study,r,n\nA,0.56,40\nstudy,r,n\nB,-0.3,52\n",
+    ],
+)
+def test_dialects_give_the_same_values(read, said, content):
+    studies = read(content)
+    assert studies.rows[["study", "r", "n"]].values.tolist() == [["A", 0.56, 40], ["B", -0.3, 52]]
+    assert said(studies, "invalid") == said(studies, "warning") == ""
+
+
+@pytest.mark.parametrize(
+    "encoding", ["utf-8", "utf-8-sig", "utf-16", "utf-16-le", "utf-16-be", "utf-32", "cp1252"]
+)
+def test_encodings(read, said, encoding):
+    studies = read(SHEET.encode(encoding))
+    assert studies.rows["study"].tolist() == ["Müller & Åström", "García"]
+    assert ("read as Windows-1252" in said(studies, "note")) == (encoding == "cp1252")
+
+
+def test_rows_pasted_in_another_encoding(read):
+    studies = read("study,r,n\nMüller,.1,20\n".encode() + "Müller,–.2,20\n".encode("cp1252"))
+    assert studies.rows[["study", "r"]].values.tolist() == [["Müller", 0.1], ["Müller", -0.2]]
+
+
+def test_another_script_is_guessed_with_a_warning_or_named_by_the_setting(read, said):
+    content = "study,r,n\nИванов и Петрова,.1,20\nСмирнова и другие,.2,30\n".encode("cp1251")
+    assert "encoding setting" in said(read(content), "warning")
+    studies = read(content, encoding="windows-1251")
+    assert studies.rows["study"][0] == "Иванов и Петрова"
+    assert studies.findings == ()
+
+
+def test_rows_are_numbered_as_the_spreadsheet_shows_them(read, said):
+    studies = read(
+        'Extraction, March\n\nStudy\nstudy,r,n,notes\nA,.1,20,"two\nlines, here"\n\nB,1.3,30,\n'
+    )
+    assert studies.rows["row"].tolist() == [5, 7]
+    assert studies.other["notes"][0] == "two lines, here"
+    assert "the header is in row 4" in said(studies, "note")
+    assert said(studies, "invalid").startswith('studies.csv, row 7 (B), column "r": 1.3 is not')
+
+
+def test_numbers_above_the_header_get_a_warning(read, said):
+    assert "It holds numbers" in said(read("A,.1,20\nstudy,r,n\nB,.2,30\n"), "warning")
+
+
+def test_a_header_of_two_rows(read):
+    studies = read("Study,Treatment,,,Control,,\n,Mean,SD,N,Mean,SD,N\nA,5,1,20,4,2,21\n")
+    assert studies.rows.loc[0, ["m1", "sd1", "n1", "m2", "sd2", "n2"]].tolist() == [
+        5,
+        1,
+        20,
+        4,
+        2,
+        21,
+    ]
+    assert studies.rows["row"].tolist() == [3]
+
+
+def test_duplicate_headers_that_differ_are_refused_until_mapped(read):
+    content = "study,d,N,N\nA,.5,20,22\n"
+    with pytest.raises(InputError, match=r'"N \(1\)", "N \(2\)" could each be n'):
+        read(content)
+    studies = read(content, columns={"n1": "N (1)", "n2": "N (2)"})
+    assert studies.rows.loc[0, ["n1", "n2"]].tolist() == [20, 22]
+
+
+def test_duplicate_headers_of_the_users_own_are_both_kept(read):
+    assert list(read("study,r,note,note\nA,.5,x,y\n").other) == ["note (1)", "note (2)"]
+
+
+def test_an_unquoted_decimal_comma_is_invalid_even_where_it_lands_in_exclude(read, said):
+    studies = read("study,d,exclude,n\nA,0.4,,40\nB,0,56,,40\n")
+    assert "row 3 (B): the row has more cells than the header" in said(studies, "invalid")
+
+
+def test_a_shift_into_a_blank_last_column_gets_a_warning(read, said):
+    assert "more cells" in said(read("study,d,n,notes\nA,0,45,40,\nB,0,56,40,\n"), "warning")
+
+
+def test_a_short_row_gets_a_warning(read, said):
+    assert "row 3 (B): the row has fewer" in said(read("study,d,n\nA,.4,40\nB,40\n"), "warning")
+
+
+@pytest.mark.parametrize("rest", ["C,.3,40\n", '"C",.3,40\n', ""])
+def test_an_open_quotation_never_swallows_rows(read, rest):
+    with pytest.raises(InputError, match="row 3: a quotation mark"):
+        read(f'study,r,n\nA,.1,20\n"B,.2,30\n{rest}')
+
+
+@pytest.mark.parametrize(
+    ("content", "message"),
+    [
+        (b"", "is empty"),
+        (b"study,r,n\n", "no rows under its header"),
+        (b"%PDF-1.7 ...", "neither text nor a workbook"),
+        (b"<html><table>", "web page"),
+        (b"PK\x03\x04 cut short", "damaged"),
+        (b"\xff\xfes\x00t", "cannot be read as utf-16"),
+    ],
+)
+def test_what_is_not_a_table(read, content, message):
+    with pytest.raises(InputError, match=f"studies.csv.*{message}"):
+        read(content)

@@ -1,0 +1,501 @@
+# Written by `python -m commensura.reference`. Edit src/commensura/settings/, not this file.
+$schema: https://json-schema.org/draft/2020-12/schema
+$defs:
+  Analysis:
+    additionalProperties: false
+    description: 'One review question: its sheets, its metric and its model.'
+    properties:
+      title:
+        anyOf:
+        - type:
+          - string
+          - number
+          - boolean
+        - type: 'null'
+        default: null
+        description: The report's title. By default, the name of the analysis.
+      authors:
+        anyOf:
+        - type:
+          - string
+          - number
+          - boolean
+        - items:
+            type:
+            - string
+            - number
+            - boolean
+          type: array
+        - type: 'null'
+        default: []
+        description: The names to print under the title.
+      description:
+        anyOf:
+        - type:
+          - string
+          - number
+          - boolean
+        - type: 'null'
+        default: null
+        description: A paragraph of your own, printed as plain text on the first page.
+      axis_labels:
+        anyOf:
+        - items:
+            type:
+            - string
+            - number
+            - boolean
+          maxItems: 2
+          minItems: 2
+          type: array
+        - type: 'null'
+        default: null
+        description: What the left and the right end of the forest plot's axis mean.
+        examples:
+        - - Favours treatment
+          - Favours control
+      formats:
+        anyOf:
+        - enum:
+          - html
+          - pdf
+          type: string
+        - items:
+            enum:
+            - html
+            - pdf
+            type: string
+          minItems: 1
+          type: array
+        - type: 'null'
+        default:
+        - html
+        - pdf
+        description: The forms of the report to write.
+      sheet:
+        anyOf:
+        - type:
+          - string
+          - number
+          - boolean
+        - type: 'null'
+        default: null
+        description: The workbook tab to read. By default, the one with the studies.
+      encoding:
+        anyOf:
+        - type:
+          - string
+          - number
+          - boolean
+        - type: 'null'
+        default: null
+        description: The encoding of text files that are not Unicode. By default it is guessed.
+        examples:
+        - windows-1250
+      decimal:
+        anyOf:
+        - enum:
+          - point
+          - comma
+          type: string
+        - type: 'null'
+        default: null
+        description: The decimal mark, point or comma, which settles a number such as 1,234. By default,
+          the one that the other numbers of the sheet show.
+        examples:
+        - comma
+      columns:
+        anyOf:
+        - additionalProperties:
+            anyOf:
+            - type:
+              - string
+              - number
+              - boolean
+            - type: 'null'
+          type: object
+        - type: 'null'
+        default: {}
+        description: Your header for each of our columns; null stops a column being read as ours.
+        examples:
+        - n1: N (treatment)
+      recode:
+        anyOf:
+        - additionalProperties:
+            additionalProperties:
+              anyOf:
+              - type: integer
+              - type: number
+              - type:
+                - string
+                - number
+                - boolean
+              - type: 'null'
+            type: object
+          type: object
+        - type: 'null'
+        default: {}
+        description: For a column, the values to replace and what replaces them.
+        examples:
+        - direction:
+            N: '-'
+            P: +
+      fill:
+        anyOf:
+        - additionalProperties:
+            anyOf:
+            - type: integer
+            - type: number
+            - type:
+              - string
+              - number
+              - boolean
+          type: object
+        - type: 'null'
+        default: {}
+        description: A value for the blank cells of a column, or for a column that is absent.
+        examples:
+        - design: dichotomized
+      n1_is_total:
+        anyOf:
+        - type: boolean
+        - type: 'null'
+        default: false
+        description: Where n2 is blank, read n1 as the whole sample.
+      where:
+        anyOf:
+        - additionalProperties:
+            anyOf:
+            - anyOf:
+              - type: integer
+              - type: number
+              - type:
+                - string
+                - number
+                - boolean
+            - items:
+                anyOf:
+                - type: integer
+                - type: number
+                - type:
+                  - string
+                  - number
+                  - boolean
+              type: array
+          type: object
+        - type: 'null'
+        default: {}
+        description: Use only the rows in which each named column has this value, or one of these.
+        examples:
+        - outcome: anxiety
+      on_invalid:
+        anyOf:
+        - enum:
+          - stop
+          - exclude
+          type: string
+        - type: 'null'
+        default: stop
+        description: Whether an invalid row stops the run or is left out.
+      studies:
+        anyOf:
+        - type:
+          - string
+          - number
+          - boolean
+        - items:
+            type:
+            - string
+            - number
+            - boolean
+          minItems: 1
+          type: array
+        description: A sheet, a list of sheets or a folder of them, from the working directory.
+        examples:
+        - config/studies.xlsx
+      metric:
+        description: 'The scale to pool on: a correlation, Fisher''s z or a standardized difference.'
+        enum:
+        - r
+        - z
+        - d
+        type: string
+      conversion:
+        anyOf:
+        - $ref: '#/$defs/ConversionSettings'
+        - type: 'null'
+      model:
+        anyOf:
+        - $ref: '#/$defs/ModelSettings'
+        - type: 'null'
+      sensitivity:
+        anyOf:
+        - $ref: '#/$defs/SensitivitySettings'
+        - type: 'null'
+    required:
+    - studies
+    - metric
+    title: Analysis
+    type: object
+  ConversionSettings:
+    additionalProperties: false
+    description: How reported statistics become effects.
+    properties:
+      biserial_variance:
+        anyOf:
+        - enum:
+          - soper
+          - soper_approx
+          - hunter_schmidt
+          - naive
+          type: string
+        - type: 'null'
+        default: soper
+        description: The variance of a biserial correlation. The last two are biased.
+      fisher_z:
+        anyOf:
+        - enum:
+          - taylor
+          - taylor_published
+          - truncate
+          type: string
+        - type: 'null'
+        default: taylor
+        description: How biserial and extreme-groups correlations, which can exceed 1, go to z. The last
+          two are unstable near 1.
+      two_by_two:
+        anyOf:
+        - enum:
+          - cox
+          - probit
+          - logit
+          - biserial_phi
+          - arcsine
+          - phi
+          - proportion
+          type: string
+        - type: 'null'
+        default: cox
+        description: The index that turns a 2x2 table into d. The last four are biased.
+      hedges_correction:
+        anyOf:
+        - type: boolean
+        - type: 'null'
+        default: true
+        description: On d, correct differences of means for small samples (Hedges' g).
+      variance_at:
+        anyOf:
+        - enum:
+          - study
+          - pooled
+          type: string
+        - type: 'null'
+        default: study
+        description: Evaluate each variance at the study's own effect, or at a pooled one.
+    title: ConversionSettings
+    type: object
+  ModelSettings:
+    additionalProperties: false
+    description: The meta-analytic model.
+    properties:
+      tau2:
+        anyOf:
+        - enum:
+          - REML
+          - ML
+          - DL
+          - PM
+          - HE
+          - HS
+          - SJ
+          - none
+          type: string
+        - type: 'null'
+        default: REML
+        description: The estimator of between-study variance; none is the common-effect model.
+      test:
+        anyOf:
+        - enum:
+          - auto
+          - z
+          - t
+          - knha
+          - cr2
+          type: string
+        - type: 'null'
+        default: auto
+        description: Tests and intervals. auto is cr2 for a multilevel model, knha when tau² > 0 with
+          more than two effects, and otherwise z.
+      level:
+        anyOf:
+        - exclusiveMaximum: 1
+          minimum: 0.5
+          type: number
+        - type: 'null'
+        default: 0.95
+        description: The confidence level.
+      dependence:
+        anyOf:
+        - enum:
+          - auto
+          - independent
+          - aggregate
+          - multilevel
+          type: string
+        - type: 'null'
+        default: auto
+        description: How several effects of one study are handled. Where there are any, auto is multilevel
+          under REML or ML, and otherwise aggregate.
+      rho:
+        anyOf:
+        - exclusiveMaximum: 1
+          minimum: 0
+          type: number
+        - type: 'null'
+        default: 0.5
+        description: The sampling correlation of effects within a study.
+      moderators:
+        anyOf:
+        - type:
+          - string
+          - number
+          - boolean
+        - items:
+            type:
+            - string
+            - number
+            - boolean
+          type: array
+        - type: 'null'
+        default: []
+        description: Columns to test one at a time. Coefficient type is always tested.
+        examples:
+        - - year
+      regression:
+        anyOf:
+        - type:
+          - string
+          - number
+          - boolean
+        - items:
+            type:
+            - string
+            - number
+            - boolean
+          type: array
+        - type: 'null'
+        default: []
+        description: Columns to fit together in one meta-regression.
+        examples:
+        - - year
+          - country
+    title: ModelSettings
+    type: object
+  SensitivitySettings:
+    additionalProperties: false
+    description: What the sensitivity analysis leaves out or adds.
+    properties:
+      skip:
+        anyOf:
+        - enum:
+          - coefficient_type
+          - conversion
+          - assumption
+          - model
+          - leave_one_out
+          - small_study
+          - multiverse
+          type: string
+        - items:
+            enum:
+            - coefficient_type
+            - conversion
+            - assumption
+            - model
+            - leave_one_out
+            - small_study
+            - multiverse
+            type: string
+          type: array
+        - type: 'null'
+        default: []
+        description: 'Parts not to run: coefficient_type, conversion, assumption, model, leave_one_out,
+          small_study, multiverse.'
+        examples:
+        - - small_study
+      subsets:
+        anyOf:
+        - additionalProperties:
+            additionalProperties:
+              anyOf:
+              - anyOf:
+                - type: integer
+                - type: number
+                - type:
+                  - string
+                  - number
+                  - boolean
+              - items:
+                  anyOf:
+                  - type: integer
+                  - type: number
+                  - type:
+                    - string
+                    - number
+                    - boolean
+                type: array
+            type: object
+          type: object
+        - type: 'null'
+        default: {}
+        description: Your own subsets to refit, each a name and a condition in the form of where.
+        examples:
+        - Low risk of bias:
+            risk_of_bias: low
+    title: SensitivitySettings
+    type: object
+  ValidationSettings:
+    additionalProperties: false
+    description: The simulations of the validation target.
+    properties:
+      size:
+        anyOf:
+        - enum:
+          - default
+          - full
+          - quick
+          type: string
+        - type: 'null'
+        default: default
+        description: full uses the papers' own grids and counts; quick only shows that it runs.
+    title: ValidationSettings
+    type: object
+additionalProperties: false
+description: The whole config file.
+properties:
+  analyses:
+    additionalProperties:
+      $ref: '#/$defs/Analysis'
+    description: The analyses by name. Each gets its own results and report.
+    minProperties: 1
+    type: object
+  on_change:
+    anyOf:
+    - type:
+      - string
+      - number
+      - boolean
+    - type: 'null'
+    default: null
+    description: A shell command that `commensura update` runs when something changed, with the summary
+      on its standard input.
+    examples:
+    - mail -s 'Review updated' team@example.org
+  validation:
+    anyOf:
+    - $ref: '#/$defs/ValidationSettings'
+    - type: 'null'
+required:
+- analyses
+title: Config
+type: object
