@@ -1,9 +1,11 @@
 """Cumulative fits: the estimate as the evidence came in."""
 
+import warnings
+
 import numpy as np
 import pandas as pd
 
-from commensura.errors import InputError
+from commensura.errors import InputError, ReviewWarning
 from commensura.models.pooling import fit_overall
 from commensura.models.table import read_sample
 from commensura.models.variables import read_variable
@@ -22,6 +24,8 @@ def cumulative(effects: pd.DataFrame, settings: ModelSettings, by: str = "year")
     variable = read_variable(effects, by)
     if by in _COLUMNS:
         raise InputError(f'by cannot be "{by}", which is a column of the result. Rename it.')
+    for warning in variable.warnings:
+        warnings.warn(warning, ReviewWarning, stacklevel=2)
     held = fit_overall(sample, settings).settings
     values = variable.values[sample.rows]
     steps = np.unique(values[~np.isnan(values)])

@@ -3,8 +3,13 @@
 import numpy as np
 
 from commensura.arrays import Floats
-from commensura.models.cr2_adjustment import adjusted_design
+from commensura.models.aggregation import StudyBlocks
+from commensura.models.cr2_adjustment import FITTED_EXACTLY, adjusted_design
 from commensura.models.fitting import Fit
+
+# Beside a study that is fitted exactly, CR2 is not quite unbiased. A variance that is expected to
+# be less than this share of the true one is not given.
+_LEAST_EXPECTED = 0.8
 
 
 class Sandwich:
@@ -16,7 +21,9 @@ class Sandwich:
         self._loadings = fit.covariance @ adjusted.T
         self._scores = self._studies.total(self._loadings * fit.residuals)
         spreads, axes = np.linalg.eigh(fit.covariance)
-        self._whitened = (fit.design @ (axes * np.sqrt(np.abs(spreads)))).T
+        root = axes * np.sqrt(np.abs(spreads))
+        self._whitened = (fit.design @ root).T
+        self._unseen = root @ self._single_study_directions()
 
     def covariance(self, contrasts: Floats) -> Floats:
         scores = contrasts @ self._scores
@@ -30,15 +37,35 @@ class Sandwich:
         shows that part's error, so the estimator would be too small.
         """
         count = len(contrasts)
-        spreads, axes = np.linalg.eigh(contrasts @ self._fit.covariance @ contrasts.T)
-        loadings = (axes / np.sqrt(spreads)).T @ contrasts @ self._loadings
+        contrasts = inverse_root(contrasts @ self._fit.covariance @ contrasts.T) @ contrasts
+        if np.abs(contrasts @ self._unseen).max(initial=0) > 1e-4:
+            return np.nan
+        loadings = contrasts @ self._loadings
         # The adjusted scores of studies i and j have covariance [i = j] own_i − shared_i' shared_j.
         own = self._by_study(loadings, self._times_marginal(loadings))
         shared = self._by_study(self._whitened, loadings)
         variances = own - shared.mT @ shared
-        if np.abs(variances.sum(axis=0) - np.eye(count)).max() > 1e-5:
+        expected = variances.sum(axis=0)  # the identity, unless some study is fitted exactly
+        if np.linalg.eigvalsh(expected)[0] < _LEAST_EXPECTED:
             return np.nan
-        return count * (count + 1) / (_wishart_terms(variances) + _between_studies(shared))
+        unit = inverse_root(expected)
+        spread = _wishart_terms(unit @ variances @ unit.T) + _between_studies(shared @ unit.T)
+        return count * (count + 1) / spread
+
+    def _single_study_directions(self) -> Floats:
+        """Directions of the whitened coefficients about which only one study has information."""
+        studies, columns = self._studies, self._whitened
+        between, within, _ = self._fit.components
+        blocks = StudyBlocks(self._fit.sample.v, studies, self._fit.rho, within)
+        means = blocks.mean(columns)
+        solved = blocks.solve(columns - studies.spread(means))
+        solved += blocks.shares * studies.spread(means / (blocks.variance + between))
+        directions = [np.empty((len(columns), 0))]
+        for study in np.flatnonzero(studies.total((columns * solved).sum(axis=0)) > 0.99):
+            own = studies.codes == study
+            shares, axes = np.linalg.eigh(columns[:, own] @ solved[:, own].T)
+            directions.append(axes[:, shares >= 1 - FITTED_EXACTLY])
+        return np.hstack(directions)
 
     def _by_study(self, left: Floats, right: Floats) -> Floats:
         """Each study's cross-products, of shape (studies, rows of left, rows of right)."""
@@ -53,6 +80,12 @@ class Sandwich:
             + root * studies.spread(studies.total(root * values))
             + between * studies.spread(studies.total(values))
         )
+
+
+def inverse_root(covariance: Floats) -> Floats:
+    """A matrix that turns variables with this covariance into uncorrelated ones of variance 1."""
+    spreads, axes = np.linalg.eigh(covariance)
+    return np.asarray((axes / np.sqrt(spreads)).T)
 
 
 def _wishart_terms(blocks: Floats) -> float:

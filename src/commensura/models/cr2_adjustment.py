@@ -6,6 +6,7 @@ that restores it: A(V − XMX')A = V. For V = LL', that is A = L [L'(V − XMX')
 """
 
 import numpy as np
+from numpy.polynomial.chebyshev import chebvander
 
 from commensura.arrays import Floats
 from commensura.models.multilevel import Components
@@ -13,7 +14,8 @@ from commensura.models.numerics.chunks import chunks
 from commensura.models.sample import Sample
 
 # A direction that keeps less of its variance than this is fitted exactly by its own study.
-_FITTED_EXACTLY = 1e-9
+FITTED_EXACTLY = 1e-9
+_LARGE_STUDY = 200  # effects
 
 
 def adjusted_design(
@@ -22,13 +24,38 @@ def adjusted_design(
     """AV⁻¹X for every study, stacked like the design. Studies of one size are done together."""
     studies = sample.studies
     adjusted = np.empty_like(design)
-    for size in np.unique(studies.sizes).tolist():
+    for size in np.unique(studies.sizes[studies.sizes <= _LARGE_STUDY]).tolist():
         blocks = studies.starts[studies.sizes == size, None] + np.arange(size)
         for part in chunks(len(blocks), size * max(size, design.shape[1])):
             rows = blocks[part]
             marginal = _marginal(sample.v[rows], rho, components)
             adjusted[rows] = _adjusted(marginal, design[rows], covariance)
+    for study in np.flatnonzero(studies.sizes > _LARGE_STUDY):
+        own = slice(studies.starts[study], studies.starts[study] + studies.sizes[study])
+        adjusted[own] = _adjusted_large(sample.v[own], rho, components, design[own], covariance)
     return adjusted
+
+
+def _adjusted_large(
+    v: Floats, rho: float, components: Components, design: Floats, covariance: Floats
+) -> Floats:
+    """The same for one study with very many effects, in time and memory linear in their number.
+
+    V − XMX' is a diagonal plus a few columns, so the result is made of those columns times smooth
+    functions of the diagonal. Polynomials in its logarithm span those, and the adjustment is
+    worked out within that small space.
+    """
+    diagonal = (1 - rho) * v + components.within
+    logs = np.log(diagonal)
+    half_range = max(float(np.ptp(logs)) / 2, 1e-3)
+    # The functions are analytic within π/2 of the real line; this degree gives them to 1e-11.
+    degree = int(25 / np.arcsinh(np.pi / 2 / half_range)) + 2
+    polynomials = chebvander((logs - logs.min()) / half_range - 1, degree)
+    columns = np.column_stack([np.ones(len(v)), np.sqrt(v), design])
+    basis = np.linalg.qr((columns[:, :, None] * polynomials[:, None]).reshape(len(v), -1))[0]
+    shared = basis.T @ columns[:, :2] * np.sqrt([components.between, rho])
+    marginal = (basis.T * diagonal) @ basis + shared @ shared.T
+    return np.asarray(basis @ _adjusted(marginal[None], (basis.T @ design)[None], covariance)[0])
 
 
 def _marginal(v: Floats, rho: float, components: Components) -> Floats:
@@ -42,7 +69,7 @@ def _marginal(v: Floats, rho: float, components: Components) -> Floats:
 def _adjusted(marginal: Floats, design: Floats, covariance: Floats) -> Floats:
     if marginal.shape[1] == 1:
         kept = 1 - design @ covariance @ design.mT / marginal
-        return design / marginal / np.sqrt(np.where(kept > _FITTED_EXACTLY, kept, np.inf))
+        return design / marginal / np.sqrt(np.where(kept > FITTED_EXACTLY, kept, np.inf))
     lower = np.asarray(np.linalg.cholesky(marginal), dtype=float)
     whitened = np.linalg.solve(lower, design)
     hat = whitened @ covariance @ whitened.mT
@@ -61,7 +88,7 @@ def _roots_without_squaring(gram: Floats, kept: Floats) -> tuple[Floats, Floats]
     Directions that are fitted exactly get an infinite root, which gives the pseudo-inverse.
     """
     shares, directions = np.linalg.eigh(kept)
-    exact = shares <= _FITTED_EXACTLY
+    exact = shares <= FITTED_EXACTLY
     factor = gram @ (directions * np.sqrt(np.where(exact, 0, shares))[:, None, :])
     vectors, roots, _ = np.linalg.svd(factor)
     # Eigenvalues ascend and singular values descend.

@@ -5,6 +5,7 @@ from dataclasses import dataclass, field
 import numpy as np
 
 from commensura.arrays import Floats, Ints
+from commensura.models.sample import Grouping
 from commensura.models.variables import Variable
 
 INTERCEPT = "intercept"
@@ -24,6 +25,9 @@ class Design:
     members: Floats  # 1 where an effect counts toward a term's k
     reference: dict[str, str] = field(default_factory=dict)
 
+    def count_studies(self, studies: Grouping) -> Ints:
+        return np.asarray(np.count_nonzero(studies.total(self.members.T), axis=1))
+
 
 def count_terms(variables: list[Variable], rows: Ints) -> int:
     return 1 + sum(
@@ -40,8 +44,14 @@ def level_means(variable: Variable, rows: Ints) -> Design:
     return Design(names, matrix, np.eye(len(names)), matrix)
 
 
-def with_intercept(variables: list[Variable], rows: Ints) -> Design:
-    """An intercept, a slope per numeric variable, and each level's difference from the first."""
+def with_intercept(
+    variables: list[Variable], rows: Ints, studies: Grouping | None = None
+) -> Design:
+    """An intercept, a slope per numeric variable, and each level's difference from the first.
+
+    Given `studies`, the reference is the first level that several studies have, since no
+    difference from a single study has a cluster-robust error.
+    """
     ones = np.ones(len(rows))
     terms = [(INTERCEPT, ones, ones, 0.0, 1.0)]  # name, values, members, centre and unit
     reference = {}
@@ -53,9 +63,11 @@ def with_intercept(variables: list[Variable], rows: Ints) -> Design:
             terms.append((name, values, ones, float(centre), float(unit)))
             continue
         levels = level_means(variable, rows)
-        reference[variable.name] = levels.names[0]
-        for level, indicator in zip(levels.names[1:], levels.matrix.T[1:], strict=True):
-            terms.append((f"{variable.name}: {level}", indicator, indicator, 0.0, 1.0))
+        first = 0 if studies is None else int(np.argmax(levels.count_studies(studies) > 1))
+        reference[variable.name] = levels.names[first]
+        for level, indicator in zip(levels.names, levels.matrix.T, strict=True):
+            if level != levels.names[first]:
+                terms.append((f"{variable.name}: {level}", indicator, indicator, 0.0, 1.0))
     names, columns, members, centres, units = zip(*terms, strict=True)
     contrasts = np.diag(1 / np.array(units))
     contrasts[0] -= np.array(centres) / units

@@ -6,7 +6,7 @@ from typing import NamedTuple, Self
 import numpy as np
 
 from commensura.arrays import Floats
-from commensura.models.cr2 import Sandwich
+from commensura.models.cr2 import Sandwich, inverse_root
 from commensura.models.distributions import critical_value, omnibus, two_sided_p
 from commensura.models.fitting import Fit
 
@@ -78,8 +78,7 @@ class ClusterRobust:
     def jointly(self, contrasts: Floats) -> JointTest | None:
         """None if there are too few studies for so many contrasts."""
         count = len(contrasts)
-        spreads, axes = np.linalg.eigh(contrasts @ self._fit.covariance @ contrasts.T)
-        contrasts = (axes / np.sqrt(spreads)).T @ contrasts
+        contrasts = inverse_root(contrasts @ self._fit.covariance @ contrasts.T) @ contrasts
         covariance = self._sandwich.covariance(contrasts)
         if np.linalg.eigvalsh(covariance)[0] < self._VANISHING:
             return None

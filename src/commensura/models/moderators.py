@@ -91,7 +91,8 @@ def _fit(
         return None
     if kind == "categorical":
         return fit_moderators(sample, level_means(variables[0], sample.rows), overall)
-    return fit_moderators(sample, with_intercept(variables, sample.rows), overall)
+    clusters = sample.studies if overall.settings.test == "cr2" else None
+    return fit_moderators(sample, with_intercept(variables, sample.rows, clusters), overall)
 
 
 def _results(kind: Kind, variables: list[Variable], model: ModeratorFit) -> Record:
@@ -129,7 +130,7 @@ def _terms(kind: Kind, model: ModeratorFit) -> list[Record]:
             partners = listed(design.names[other] for other in others)
             terms[index] = unestimated(f"It is collinear with {partners or 'the other terms'}.")
     sizes = design.members.sum(axis=0)
-    studies = np.count_nonzero(model.sample.studies.total(design.members.T), axis=1)
+    studies = design.count_studies(model.sample.studies)
     return [
         {"k": int(sizes[index]), "n_studies": int(studies[index]), **terms[index]}
         for index in range(len(design.names))

@@ -22,6 +22,7 @@ from commensura.settings import ModelSettings
 Columns: TypeAlias = dict[str, NDArray[Any]]
 
 _SHOWN = ("estimate", "se", "ci_low", "ci_high", "p", "tau2", "i2", "q")
+_HIDDEN = ("within", "scale")  # tau² within studies, and the Knapp-Hartung factor or else 1
 _SHORTCUT_FROM = 12  # studies; with fewer, ordinary refits are as quick
 
 
@@ -47,7 +48,8 @@ def influence(effects: pd.DataFrame, settings: ModelSettings) -> pd.DataFrame:
     fit, studies = overall.fit, overall.fit.sample.studies
     within = studies.spread(np.nan_to_num(others["within"]))
     blocks = StudyBlocks(fit.sample.v, studies, fit.rho, within)
-    variance = blocks.variance + others["tau2"] - others["within"] + others["se"] ** 2
+    own_variance = others["scale"] * (blocks.variance + others["tau2"] - others["within"])
+    variance = own_variance + others["se"] ** 2
     measures = {
         "residual": (blocks.mean(fit.sample.y) - others["estimate"]) / np.sqrt(variance),
         "cooks_distance": ((overall.pooled.estimate - others["estimate"]) / overall.pooled.se) ** 2,
@@ -63,7 +65,7 @@ def _table(sample: Sample, others: Columns, measures: Columns) -> pd.DataFrame:
 
 def _without_each(sample: Sample, overall: Overall) -> Columns:
     count = len(sample.studies)
-    columns: Columns = {name: np.full(count, np.nan) for name in (*_SHOWN, "within")}
+    columns: Columns = {name: np.full(count, np.nan) for name in (*_SHOWN, *_HIDDEN)}
     columns["note"] = np.full(count, "", dtype=object)
     if count == 1:
         columns["note"][0] = "There is no other study."
@@ -83,7 +85,8 @@ def _row(refit: Overall, overall: Overall) -> dict[str, Any]:
     within = 0.0 if overall.fit.multilevel and not fit.multilevel else fit.components.within
     row = {name: getattr(refit.pooled, name) for name in (*_SHOWN[:6], "note")}
     i2 = inconsistency(fit, refit.settings.tau2)[0]
-    return row | {"within": within, "i2": i2, "q": fit.q if fit.df else np.nan}
+    scale = fit.rss / fit.df if refit.settings.test == "knha" else 1.0
+    return row | {"within": within, "scale": scale, "i2": i2, "q": fit.q if fit.df else np.nan}
 
 
 def _fill_by_shortcut(columns: Columns, overall: Overall) -> None:
@@ -95,16 +98,16 @@ def _fill_by_shortcut(columns: Columns, overall: Overall) -> None:
     if not len(refits.left_out):
         return
     residual_df: Floats = fit.df - fit.sample.studies.sizes[refits.left_out].astype(float)
+    scale = refits.rss / residual_df if settings.test == "knha" else np.ones(len(residual_df))
     if settings.test == "cr2":
         se, df = robust_errors(fit, refits)
     else:
-        scale = refits.rss / residual_df if settings.test == "knha" else 1
         se = np.sqrt(scale / refits.total_weight)
         df = np.full(len(se), np.inf) if settings.test == "z" else residual_df
     tau2, q = refits.between + refits.within, np.maximum(refits.q, 0)
     trace = others_trace(fit.sample.v, fit.sample.studies)[refits.left_out]
     i2 = i_squared(h_squared(tau2, q, residual_df, trace, settings.tau2))
     values = vars(Estimates.of(refits.estimate, se, df, settings.level))
-    values |= {"tau2": tau2, "within": refits.within, "i2": i2, "q": q}
-    for name in (*_SHOWN, "within"):
+    values |= {"tau2": tau2, "within": refits.within, "scale": scale, "i2": i2, "q": q}
+    for name in (*_SHOWN, *_HIDDEN):
         columns[name][refits.left_out] = values[name]
