@@ -76,7 +76,8 @@ def test_from_a_sheet_the_mapping_is_drafted(run):
 
 def test_a_sheet_that_is_in_the_folder_is_not_copied(run):
     Path("mine.csv").write_text("study,r,N,N\nInvented,.3,20,22\n")
-    assert "could each be n" in run(".", "--from", "mine.csv").output
+    run(".", "--from", "mine.csv")
+    assert analysis_in(".").columns == {"n1": "N (1)", "n2": "N (2)"}
     assert (analysis_in(".").studies, analysis_in(".").metric) == (["mine.csv"], "r")
     assert [path.name for path in Path("config").iterdir()] == ["config.yaml"]
 

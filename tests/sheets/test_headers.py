@@ -112,7 +112,7 @@ def test_a_design_with_none_of_our_values_is_an_ordinary_column(read, said):
 
 
 def test_a_foreign_design_among_ours_is_invalid(read, said):
-    studies = read("study,d,design\nA,.1,Dichotomised\nB,.2,Extreme groups\nC,.3,experimnt\n")
+    studies = read("study,d,design\nA,.1,Dichotomised.\nB,.2,Extreme groups\nC,.3,experimnt\n")
     assert studies.rows["design"].tolist() == ["dichotomized", "extreme_groups", ""]
     assert 'row 4 (C), column "design"' in said(studies, "invalid")
     assert 'Did you mean "experiment"' in said(studies, "invalid")

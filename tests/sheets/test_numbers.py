@@ -55,6 +55,7 @@ def test_a_mean_read_as_thousands_and_a_stray_mark_get_warnings(read, said):
         ("d", "− .5", -0.5),
         ("d", "+0.5", 0.5),
         ("d", "'-0.5", -0.5),
+        ("d", '="0.5"', 0.5),
         ("d", "0·56", 0.56),
         ("d", "０．５", 0.5),
         ("r", ".45**", 0.45),

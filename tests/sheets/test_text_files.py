@@ -40,7 +40,7 @@ def test_encodings(read, said, encoding):
 
 
 def test_rows_pasted_in_another_encoding(read):
-    studies = read("study,r,n\nMüller,.1,20\n".encode() + "Müller,–.2,20\n".encode("cp1252"))
+    studies = read("study,r,n\nMüller,.1,20\n".encode() + "Müller,".encode() + b"\x96.2,20\n")
     assert studies.rows[["study", "r"]].values.tolist() == [["Müller", 0.1], ["Müller", -0.2]]
 
 

@@ -1,4 +1,6 @@
 import datetime
+import re
+import zipfile
 from pathlib import Path
 
 import openpyxl
@@ -57,6 +59,22 @@ def test_a_formula_that_was_never_calculated(load, said):
     assert "formula with no result" in said(
         load(edited(lambda tab: tab.cell(2, 3, "=10+10"))), "invalid"
     )
+
+
+def test_an_error_as_libreoffice_stores_it(load, said):
+    error = (
+        b'<table:table-cell xmlns:calcext="urn:calcext" office:value-type="string" '
+        b'office:string-value="" calcext:value-type="error"><text:p>#DIV/0!</text:p>'
+        b"</table:table-cell>"
+    )
+    with (
+        zipfile.ZipFile(write_workbook(Path("plain.ods"), Data=DATA)) as plain,
+        zipfile.ZipFile("studies.ods", "w") as changed,
+    ):
+        for name in plain.namelist():
+            cell = rb'<table:table-cell [^>]*"0.1"[^>]*/>'
+            changed.writestr(name, re.sub(cell, error, plain.read(name)))
+    assert 'row 2 (A), column "r": "#DIV/0!"' in said(load("studies.ods"), "invalid")
 
 
 def test_a_number_turned_into_a_date(load, said):

@@ -4,6 +4,7 @@ import csv
 import io
 import re
 from collections.abc import Callable, Iterator
+from functools import cache
 from itertools import islice
 
 from commensura.errors import InputError
@@ -26,9 +27,10 @@ def split(text: str, file: str, header_score: Callable[[list[Cell]], int]) -> Gr
     else:
         separator = max(_SEPARATORS, key=lambda each: _fit(text, each, header_score))
     grid = Grid([], [], separator=separator)
+    tidied = cache(tidy)  # most cells repeat, and then share one string
     for number, record in enumerate(_checked_records(text, separator, file), start=1):
         check_columns(len(record) - record.count(""), file)
-        row: list[Cell] = [tidy(cell) if cell else "" for cell in record]
+        row: list[Cell] = list(map(tidied, record))
         if has_content(row):
             grid.rows.append(row)
             grid.numbers.append(number)

@@ -18,7 +18,12 @@ _PEOPLE = ("n", "n1", "n2", "events1", "events2", "nonevents1", "nonevents2")
 def find_doubts(rows: pd.DataFrame) -> list[Finding]:
     """Doubts about the rows that are not left out."""
     check = RowCheck(rows)
-    return [*_fisher_z(check), *_codes_and_dates(check), *_fractions(check)]
+    return [
+        *_fisher_z(check),
+        *_codes_and_dates(check),
+        *_fractions(check),
+        *_effect_sizes_as_labels(rows),
+    ]
 
 
 def _fisher_z(check: RowCheck) -> Iterator[Finding]:
@@ -29,6 +34,17 @@ def _fisher_z(check: RowCheck) -> Iterator[Finding]:
             "If these are Fisher's z, name the column fisher_z."
         )
         yield from check.flag("warning", given, "z", message)
+
+
+def _effect_sizes_as_labels(rows: pd.DataFrame) -> Iterator[Finding]:
+    message = (
+        '"{value}" looks like an effect size, but this column holds the labels of effects. Give '
+        "it the name of its statistic, such as r or d."
+    )
+    labels = rows["effect"][rows["effect"] != ""]
+    if labels.str.fullmatch(r"[-−+]?\d*[.,]?\d+").all():
+        for position in labels.index[labels.str.match(r"[-−+]?0?[.,]")].tolist():
+            yield Finding("warning", message, position, "effect", labels[position])
 
 
 def _codes_and_dates(check: RowCheck) -> Iterator[Finding]:

@@ -65,6 +65,7 @@ def _fact_of_a_group(words: list[str]) -> str | None:
 def _misspelt(name: str) -> str | None:
     """A name one or two slips from ours. Words such as "mean_age" are nobody's slip."""
     alike = [known for known in _LONG_NAMES if abs(len(known) - len(name)) <= 1]
+    alike = [known for known in alike if known.rstrip("12") != name]  # "events" of which group?
     nearest = get_close_matches(name, alike, n=1, cutoff=0.82) if len(name) < 40 else []
     if nearest:
         return KNOWN_NAMES[nearest[0]]

@@ -107,9 +107,11 @@ def _choose(name: str, headers: list[str], table: Table, mapping: Mapping) -> st
     is_ours = key(best) == name
     is_label = COLUMNS[name].group == "identity" and key(best) in _NAME_ORDER
     if not (is_ours or is_label) or any(key(header) == key(best) for header in rivals):
+        groups = f'n1: "{best}", n2: "{rivals[0]}"'
+        example = groups if name == "n" else f'{name}: "{best}"'
         raise InputError(
             f"{table.place}: the columns {listed([best, *rivals])} could each be {name}. Rename "
-            f'them, or say in the settings what each is, as in columns: {{{name}: "{best}"}}; '
+            f"them, or say in the settings what each is, as in columns: {{{example}}}; "
             f"columns: {{{name}: null}} reads none of them as {name}."
         )
     message = (

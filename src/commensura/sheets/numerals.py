@@ -36,6 +36,8 @@ class Numeral(NamedTuple):
 
 def plain(text: str) -> str:
     """Text with the signs of print and of other keyboards replaced by those of ASCII."""
+    if text.startswith('="') and text.endswith('"'):  # how exports keep Excel from making dates
+        text = text[2:-1]
     return (text if text.isascii() else text.translate(_PLAIN)).removeprefix("'")
 
 

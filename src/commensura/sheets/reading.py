@@ -1,22 +1,21 @@
 """Read one table into our columns and the user's own."""
 
-from collections.abc import Sequence
 from dataclasses import dataclass
-from difflib import get_close_matches
 from typing import Any
 
 import numpy as np
 import pandas as pd
 
 from commensura.arrays import Mask
-from commensura.columns import COLUMNS, RESULTS
+from commensura.columns import COLUMNS
 from commensura.errors import InputError, suggestion
 from commensura.settings.sheet import SheetSettings
 from commensura.sheets.cells import Cell, as_text, is_absent, is_blank
 from commensura.sheets.edits import recoded, setting_cell, spread_long_layout
 from commensura.sheets.findings import Finding, Level, Source
-from commensura.sheets.mapping import find_header, map_columns, suggestions
-from commensura.sheets.messages import listed, worded
+from commensura.sheets.header_advice import check_headers, set_aside
+from commensura.sheets.mapping import find_header, map_columns
+from commensura.sheets.messages import worded
 from commensura.sheets.number_cells import formula_fault
 from commensura.sheets.number_columns import Distinct, NumberReader, impossible, is_possible
 from commensura.sheets.own_columns import with_numbers
@@ -69,7 +68,7 @@ class _Reader:
     def read(self) -> Part:
         self._recode()
         self._set_aside_other_meanings()
-        self._check_headers()
+        self.findings += check_headers(self.table, self.headers, self.settings)
         self._spread_long_layout()
         decimal_mark = self._read_numbers()
         for name in _TEXT_COLUMNS:
@@ -104,7 +103,7 @@ class _Reader:
         for name in ("design", "cutoff"):
             if name not in self.cells or name in self.settings.columns:
                 continue
-            choices = {cell: read_choice(name, cell) for cell in self.cells[name]}
+            choices = {cell: read_choice(name, cell) for cell in dict.fromkeys(self.cells[name])}
             foreign = [as_text(cell) for cell, choice in choices.items() if choice is None]
             if not foreign or set(choices.values()) - {None, "", "paired"}:
                 continue
@@ -112,19 +111,7 @@ class _Reader:
             self.other[header] = self.cells[name]
             # A crossover trial is paired, whatever words the other rows use.
             self.cells[name] = [choices[cell] or "" for cell in self.cells[name]]
-            self.findings.append(_set_aside(self.table.place, header, name, foreign))
-
-    def _check_headers(self) -> None:
-        near = suggestions(self.table, self.headers, self.settings)
-        if not any(name in self.headers for name in (*RESULTS, "value")):
-            raise _no_results(self.table, near)
-        for name, header in near.items():
-            message = (
-                f'{self.table.place}: column "{header}" was not read as one of ours. If it is '
-                f'{name}, rename it or set columns: {{{name}: "{header}"}}. If not, '
-                f"columns: {{{name}: null}} ends this warning."
-            )
-            self.findings.append(Finding("warning", message))
+            self.findings.append(set_aside(self.table.place, header, name, foreign))
 
     def _spread_long_layout(self) -> None:
         if "value" not in self.cells:
@@ -246,24 +233,4 @@ def _filler(name: str, cell: Cell) -> tuple[float | str, str]:
     raise InputError(
         f'Settings, fill > {name}: "{as_text(cell)}" is not a possible {column.noun}.'
         f"{suggestion(as_text(cell), column.choices)} Give {allowed}."
-    )
-
-
-def _set_aside(place: str, header: str, name: str, foreign: Sequence[str]) -> Finding:
-    choices = COLUMNS[name].choices
-    slips = [text for text in foreign[:50] if get_close_matches(text.casefold(), choices, 1, 0.8)]
-    hint = suggestion(slips[0], choices) if slips else ""
-    message = (
-        f'{place}: column "{header}" holds {listed(slips or foreign, 3)} and none of our values '
-        f"for {name} ({', '.join(choices)}), so it was read as a column of your own.{hint}"
-    )
-    return Finding("warning" if slips else "note", message)
-
-
-def _no_results(table: Table, near: dict[str, str]) -> InputError:
-    example = ", ".join(f'{name}: "{header}"' for name, header in near.items()) or 'r: "its header"'
-    return InputError(
-        f"{table.place}: no column holds a statistic that can be read, such as r, d, t, m1 or "
-        f"events1. The headers are {listed(table.columns, 30)}. Rename the columns, or say in the "
-        f"settings what they are, as in columns: {{{example}}}."
     )

@@ -3,7 +3,9 @@
 import contextlib
 import io
 import pickle
+import re
 import sys
+import zipfile
 
 from python_calamine import CalamineSheet, CalamineWorkbook, SheetTypeEnum, SheetVisibleEnum
 
@@ -14,10 +16,13 @@ from commensura.sheets.limits import HEADER_SEARCH_ROWS, MAX_ROWS
 from commensura.sheets.xlsx_details import Details, XlsxPackage
 
 _MEMORY_BYTES = 3_000_000_000
+_ERROR_MARKS = re.compile(
+    rb' office:string-value=""(?=[^>]*value-type="error")| calcext:value-type="error"'
+)
 
 
 def parse(data: bytes, file: str, tab: str | None) -> list[Grid]:
-    workbook = CalamineWorkbook.from_filelike(io.BytesIO(data))
+    workbook = CalamineWorkbook.from_filelike(io.BytesIO(_with_ods_errors_shown(data)))
     package = XlsxPackage(data)
     tabs = {
         each.name: each.visible != SheetVisibleEnum.Visible
@@ -30,6 +35,21 @@ def parse(data: bytes, file: str, tab: str | None) -> list[Grid]:
         rows = _rows(workbook.get_sheet_by_name(name), details)
         grids.append(Grid(list(rows.values()), list(rows), name, None, tabs[name], details.hidden))
     return grids
+
+
+def _with_ods_errors_shown(data: bytes) -> bytes:
+    """The parser gives a blank for a cell marked as an error; unmarked, it gives its #DIV/0!."""
+    if b"opendocument.spreadsheet" not in data[:200]:
+        return data
+    archive, changed = zipfile.ZipFile(io.BytesIO(data)), io.BytesIO()
+    content, count = _ERROR_MARKS.subn(b"", archive.read("content.xml"))
+    if not count:
+        return data
+    with zipfile.ZipFile(changed, "w") as copy:
+        for name in ("mimetype", "META-INF/manifest.xml"):
+            copy.writestr(name, archive.read(name))
+        copy.writestr("content.xml", content)
+    return changed.getvalue()
 
 
 def _named(tab: str, names: list[str], file: str) -> str:

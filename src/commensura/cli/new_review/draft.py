@@ -54,6 +54,8 @@ def draft_from(sheet: Path, tab: str | None) -> Draft:
     draft = Draft(tab=table.tab)
     draft.recognised = _recognised(table, settings, draft.problems)
     draft.guessed = suggestions(table, draft.recognised, settings)
+    if draft.problems and _is_settled(table, draft.guessed):
+        draft.problems.clear()
     headers = {**draft.recognised, **draft.guessed}
     draft.unread = [header for header in table.columns if header not in headers.values()]
     for name in ("statistic", "direction", "reverse"):
@@ -76,12 +78,19 @@ def _recognised(table: Table, settings: SheetSettings, problems: list[str]) -> d
         return map_columns(table, settings).headers
     except InputError as error:  # headers that clash are what the settings are there to settle
         problems.append(str(error))
-    names = {header: named_by(header) for header in table.columns}
+    numbered = {header for headers in table.repeated.values() for header in headers}
+    names = {header: named_by(header) for header in table.columns if header not in numbered}
     return {
         name: header
         for header, name in names.items()
         if name and list(names.values()).count(name) == 1
     }
+
+
+def _is_settled(table: Table, columns: dict[str, str]) -> bool:
+    problems: list[str] = []
+    _recognised(table, SheetSettings(columns={**columns}), problems)
+    return not problems
 
 
 def _is_known(name: str, cell: Cell) -> bool:
