@@ -1,0 +1,1 @@
+"""The last stage: word, draw and lay out the results."""

@@ -1,0 +1,31 @@
+# Three examples. To analyse your own sheet, replace them with an entry of your own.
+# Every setting is listed in docs/settings.md.
+analyses:
+  anxiety-depression:
+    title: Anxiety and depression in people with sleep difficulties
+    description: >-
+      The eight studies of the worked example in Jacobs & Viechtbauer (2017). Six report a
+      correlation, one the means of two groups, and one a 2x2 table.
+    studies: config/anxiety-depression.csv
+    metric: r
+    model:
+      test: z # as in the paper
+
+  asthma-education:
+    title: Self-management education and days off work or school in adults with asthma
+    description: >-
+      The 15 trials of the Cochrane review by Gibson et al. (2002), from the data set
+      dat.gibson2002 in the R package metadat.
+    studies: config/asthma-education.csv
+    metric: d
+    axis_labels: [Fewer days off with education, More days off with education]
+    model:
+      test: z
+      moderators: [year]
+
+  design-tour:
+    title: A tour of the designs (invented data)
+    description: >-
+      Every number in this sheet is invented. It has a row or two for each route, to copy from.
+    studies: config/design-tour.csv
+    metric: z

@@ -1,0 +1,32 @@
+"""Convert the rows to effects."""
+
+from pathlib import Path
+from typing import Any
+
+from commensura.effects import convert_studies, require_usable
+from commensura.settings import ConversionSettings
+from commensura.sheets import Studies
+from commensura.storage import read_json, table_to_record, write_csv, write_json
+
+
+def run(
+    settings: dict[str, Any], studies: Path, effects: Path, left_out: Path, conversion: Path
+) -> None:
+    loaded = Studies.from_record(read_json(studies))
+    chosen = ConversionSettings(**settings["conversion"])
+    result = convert_studies(loaded, settings["metric"], chosen, settings["model"]["level"])
+    require_usable(loaded, result)
+    write_csv(result.effects, effects)
+    write_csv(result.left_out, left_out)
+    messages = {
+        level: loaded.describe(finding for finding in result.findings if finding.level == level)
+        for level in ("invalid", "warning", "note")
+    }
+    record = {
+        "effects": table_to_record(result.effects),
+        "left_out": table_to_record(result.left_out),
+        "messages": messages,
+    }
+    write_json(record, conversion, indent=None)
+    print(f"Used {len(result.effects)} rows and left out {len(result.left_out)}.")
+    print(*messages["invalid"], *messages["warning"], sep="\n")

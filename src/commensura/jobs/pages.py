@@ -1,0 +1,23 @@
+"""Write the report's pages, and its methods and references for a manuscript."""
+
+from pathlib import Path
+from typing import Any
+
+from commensura.report.manuscript import as_bibtex, as_markdown
+from commensura.report.pages import render_pages
+from commensura.report.results import Results
+from commensura.report.sections import compose
+
+
+def run(
+    settings: dict[str, Any],
+    screen: Path,
+    paper: Path,
+    methods: Path,
+    references: Path,
+    **files: Path,
+) -> None:
+    results = Results.load(settings, files)
+    texts = (*render_pages(compose(results)), as_markdown(results), as_bibtex(results))
+    for path, text in zip((screen, paper, methods, references), texts, strict=True):
+        path.write_text(text, encoding="utf-8")

@@ -1,0 +1,9 @@
+"""Print a page to PDF."""
+
+from pathlib import Path
+
+from commensura.report.pdf import write_pdf
+
+
+def run(_settings: None, paper: Path, pdf: Path) -> None:
+    write_pdf(paper.read_text(encoding="utf-8"), pdf)

@@ -1,0 +1,26 @@
+"""Run the sensitivity analysis."""
+
+from pathlib import Path
+from typing import Any
+
+from commensura.sensitivity.analysis import analyse
+from commensura.sensitivity.review import Review
+from commensura.settings import ConversionSettings, ModelSettings, SensitivitySettings
+from commensura.sheets import Studies
+from commensura.storage import read_json, write_csv, write_json
+
+
+def run(
+    settings: dict[str, Any], studies: Path, variants: Path, multiverse: Path, sensitivity: Path
+) -> None:
+    review = Review(
+        Studies.from_record(read_json(studies)),
+        settings["metric"],
+        ConversionSettings(**settings["conversion"]),
+        ModelSettings(**settings["model"]),
+    )
+    result = analyse(review, SensitivitySettings(**settings["sensitivity"]))
+    write_csv(result.variants, variants)
+    write_csv(result.multiverse, multiverse)
+    write_json(result.to_record(), sensitivity, indent=None)
+    print(f"Fitted {len(result.variants)} variants and {len(result.multiverse)} combinations.")

@@ -1,0 +1,147 @@
+"""The public functions. They check their keywords, and call the code that the workflow runs."""
+
+import warnings
+from typing import Any
+
+import pandas as pd
+
+from commensura import models
+from commensura.effects import Conversion, convert_studies, require_usable
+from commensura.errors import InputError, ReviewWarning, suggestion
+from commensura.sensitivity import multiverse as combinations
+from commensura.sensitivity.analysis import analyse
+from commensura.sensitivity.review import Review
+from commensura.settings import (
+    Analysis,
+    ConversionSettings,
+    ModelSettings,
+    SensitivitySettings,
+    SheetSettings,
+    checked,
+)
+from commensura.settings.base import Settings
+from commensura.sheets import Studies, load_studies
+
+
+def read_studies(source: Any, **settings: Any) -> Studies:
+    """Read a sheet, a list or folder of sheets, or a DataFrame, with sheet settings as keywords.
+
+    Raises InputError for invalid rows, unless `on_invalid="exclude"`.
+    """
+    studies = load_studies(source, checked(SheetSettings, settings, "read_studies()"))
+    if studies.on_invalid == "stop":
+        studies.raise_invalid(studies.findings)
+    return studies
+
+
+def convert(studies: Any, metric: str, **settings: Any) -> pd.DataFrame:
+    """The effects on `metric` ("r", "z" or "d"), as in effects.csv.
+
+    `studies` comes from `read_studies`, or is anything that it reads. The keywords are the
+    conversion settings, and `level` for the intervals. Doubts about the sheet, and rows that
+    are left out, are reported as ReviewWarning.
+    """
+    loaded = _loaded(studies)
+    level = {"level": settings.pop("level")} if "level" in settings else {}
+    analysis = _analysis("convert", metric, settings, conversion=ConversionSettings)
+    chosen = checked(ModelSettings, level, "convert()")
+    conversion = convert_studies(loaded, analysis.metric, analysis.conversion, chosen.level)
+    if loaded.on_invalid == "stop":
+        loaded.raise_invalid(conversion.findings)
+    _warn(loaded, conversion)
+    effects = conversion.effects.reset_index(drop=True)
+    effects.attrs["metric"] = analysis.metric
+    return effects
+
+
+def left_out(studies: Any, metric: str, **settings: Any) -> pd.DataFrame:
+    """The rows that `convert` does not use, each with its reason, as in left_out.csv."""
+    analysis = _analysis("left_out", metric, settings, conversion=ConversionSettings)
+    conversion = convert_studies(_loaded(studies), analysis.metric, analysis.conversion)
+    return conversion.left_out.reset_index(drop=True)
+
+
+def fit(effects: pd.DataFrame, **settings: Any) -> models.Model:
+    """Fit a model to any DataFrame with `yi` and `vi`, with model settings as keywords."""
+    metric = getattr(effects, "attrs", {}).get("metric")
+    return models.fit_model(effects, checked(ModelSettings, settings, "fit()"), metric)
+
+
+def leave_one_out(effects: pd.DataFrame, **settings: Any) -> pd.DataFrame:
+    """The model without each study in turn."""
+    return models.leave_one_out(effects, checked(ModelSettings, settings, "leave_one_out()"))
+
+
+def influence(effects: pd.DataFrame, **settings: Any) -> pd.DataFrame:
+    """Each study's studentized residual, Cook's distance and hat value."""
+    return models.influence(effects, checked(ModelSettings, settings, "influence()"))
+
+
+def cumulative(effects: pd.DataFrame, by: str = "year", **settings: Any) -> pd.DataFrame:
+    """The model as effects are added in the order of a column."""
+    return models.cumulative(effects, checked(ModelSettings, settings, "cumulative()"), by)
+
+
+def sensitivity(studies: Any, metric: str, **settings: Any) -> pd.DataFrame:
+    """What `commensura.sensitivity(...)` calls."""
+    review, chosen = _review("sensitivity", studies, metric, settings)
+    result = analyse(review, chosen.changed(skip=[*chosen.skip, "multiverse"]))
+    result.variants.attrs.update(result.findings)
+    return result.variants
+
+
+def multiverse(studies: Any, metric: str, **settings: Any) -> pd.DataFrame:
+    """Every combination of the defensible choices, as in multiverse.csv.
+
+    The keywords are the conversion and model settings. `attrs` holds the summary.
+    """
+    table = combinations.multiverse(_review("multiverse", studies, metric, settings)[0])
+    table.attrs.update(combinations.summarize(table))
+    return table
+
+
+def _loaded(studies: Any) -> Studies:
+    return studies if isinstance(studies, Studies) else load_studies(studies, SheetSettings())
+
+
+def _analysis(
+    function: str, metric: str, keywords: dict[str, Any], **groups: type[Settings]
+) -> Analysis:
+    """Sort flat keywords into their groups of settings, and check them."""
+    homes = {name: key for key, group in groups.items() for name in group.model_fields}
+    nested: dict[str, dict[str, Any]] = {key: {} for key in groups}
+    for name, value in keywords.items():
+        if name not in homes:
+            elsewhere = " Give it to read_studies()." if name in SheetSettings.model_fields else ""
+            hint = elsewhere or suggestion(name, homes) or f" Choose from {', '.join(homes)}."
+            raise InputError(f'{function}(): "{name}" is not a setting here.{hint}')
+        nested[homes[name]][name] = value
+    return checked(Analysis, {"studies": "", "metric": metric, **nested}, f"{function}()")
+
+
+def _review(
+    function: str, studies: Any, metric: str, keywords: dict[str, Any]
+) -> tuple[Review, SensitivitySettings]:
+    groups: dict[str, type[Settings]] = {
+        "conversion": ConversionSettings,
+        "model": ModelSettings,
+        "sensitivity": SensitivitySettings,
+    }
+    analysis, loaded = _analysis(function, metric, keywords, **groups), _loaded(studies)
+    conversion = convert_studies(loaded, analysis.metric, analysis.conversion)
+    require_usable(loaded, conversion)
+    _warn(loaded, conversion)
+    review = Review(loaded, analysis.metric, analysis.conversion, analysis.model)
+    return review, analysis.sensitivity
+
+
+def _warn(studies: Studies, conversion: Conversion) -> None:
+    messages = studies.describe(f for f in conversion.findings if f.level == "warning")
+    if count := len(conversion.left_out):
+        reasons = conversion.left_out["reason"].value_counts().head(5)
+        lines = [f"\n  {rows}: {reason}" for reason, rows in reasons.items()]
+        messages.append(
+            f"Left out {count} of {len(studies)} rows; left_out() lists them.{''.join(lines)}"
+        )
+    for message in messages:
+        warnings.warn(message, ReviewWarning, stacklevel=3)

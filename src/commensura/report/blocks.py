@@ -1,0 +1,110 @@
+"""What a report is made of. Sections prepare these; templates and exports only lay them out."""
+
+from collections.abc import Callable, Iterable, Sequence
+from dataclasses import dataclass, field
+from typing import Any, Literal, TypeAlias
+
+from matplotlib.figure import Figure as Drawing
+
+from commensura.report import numbers
+
+
+@dataclass(frozen=True)
+class Paragraph:
+    text: str
+    lead: str = ""  # a few bold words before the text
+    style: Literal["plain", "answer", "aside", "verbatim"] = "plain"
+
+
+@dataclass(frozen=True)
+class Heading:
+    text: str
+
+
+@dataclass(frozen=True)
+class Items:
+    texts: Sequence[str]
+    style: Literal["plain", "warnings", "references"] = "plain"
+
+
+@dataclass(frozen=True)
+class Column:
+    header: str
+    values: list[Any]  # at full precision, for the workbook and for sorting
+    show: Callable[[Any], str] = str
+    numeric: bool = False
+    links: Sequence[str] = ()  # the anchor that each cell leads to
+
+
+@dataclass(frozen=True)
+class Table:
+    key: str  # its anchor, and its tab in the workbook
+    caption: str
+    columns: Sequence[Column]
+    anchors: Sequence[str] = ()  # one per row
+    whole_in: str = "tables.xlsx"  # where to find the rows that the PDF has no room for
+
+    def __len__(self) -> int:
+        return len(self.columns[0].values)
+
+
+@dataclass(frozen=True)
+class Figure:
+    key: str  # its anchor, and its file name
+    caption: str
+    alternative: str  # what it shows, for those who cannot see it
+    draw: Callable[[], list[Drawing]]  # one drawing per page
+
+
+Block: TypeAlias = Paragraph | Heading | Items | Table | Figure
+
+
+@dataclass(frozen=True)
+class Section:
+    key: str
+    title: str
+    blocks: Sequence[Block]
+
+
+@dataclass(frozen=True)
+class Document:
+    title: str
+    byline: Sequence[str]
+    sections: Sequence[Section]
+    fallback_fonts: Sequence[str] = field(default=())  # for letters that our own fonts lack
+
+    def blocks(self) -> Iterable[Block]:
+        return (block for section in self.sections for block in section.blocks)
+
+
+def text_column(header: str, values: Iterable[Any], links: Sequence[str] = ()) -> Column:
+    return Column(
+        header, [value if isinstance(value, str) else "" for value in values], links=links
+    )
+
+
+def number_column(
+    header: str, values: Iterable[Any], show: Callable[[Any], str] = numbers.fixed
+) -> Column:
+    plain = [
+        value if isinstance(value, int | float) and numbers.known(value) else None
+        for value in _python(values)
+    ]
+    return Column(header, plain, show, numeric=True)
+
+
+def count_column(header: str, values: Iterable[Any]) -> Column:
+    return number_column(header, values, lambda count: numbers.fixed(count, 0))
+
+
+def estimate_columns(records: Any, header: str = "Estimate") -> list[Column]:
+    """The estimate and its limits, from anything that has those columns."""
+    return [
+        number_column(header, records["estimate"]),
+        number_column("Lower", records["ci_low"], numbers.limit),
+        number_column("Upper", records["ci_high"], numbers.limit),
+    ]
+
+
+def _python(values: Iterable[Any]) -> Iterable[Any]:
+    return values.tolist() if hasattr(values, "tolist") else values

@@ -1,0 +1,1 @@
+"""Figures, drawn at the size at which they are printed."""

@@ -1,0 +1,75 @@
+"""Users' text in figures: its width, its line breaks, and fonts that have its letters."""
+
+import re
+from collections.abc import Iterable
+from functools import cache
+
+from matplotlib import font_manager
+from matplotlib.ft2font import FT2Font, LoadFlags
+
+from commensura.report.figures.style import FONT_SIZE
+from commensura.report.fonts import font_folder
+
+_MOST_LINES = 8
+
+
+@cache
+def _own_font(bold: bool = False) -> FT2Font:
+    font = FT2Font(str(font_folder() / f"DejaVuSans{'-Bold' * bold}.ttf"))
+    font.set_size(FONT_SIZE, 72)
+    return font
+
+
+@cache
+def _advance(letter: str, bold: bool) -> float:
+    font = _own_font(bold)
+    if not font.get_char_index(ord(letter)):
+        return FONT_SIZE
+    glyph = font.load_char(ord(letter), LoadFlags.NO_HINTING)
+    return glyph.linearHoriAdvance / 2**16  # FreeType's fixed-point number
+
+
+def text_width(text: str, bold: bool = False) -> float:
+    return sum(_advance(letter, bold) for letter in text)
+
+
+def one_line(text: str) -> str:
+    """Without line breaks and control characters, which SVG cannot hold."""
+    return " ".join(re.sub("[\x00-\x1f\x7f\ufffe\uffff]", " ", text).split())
+
+
+def wrapped(text: str, width: float, bold: bool = False) -> list[str]:
+    """Break at spaces, and inside a word only if it is wider than a line."""
+    lines: list[str] = []
+    rest = one_line(text)
+    while text_width(rest[:400], bold) > width and len(lines) < _MOST_LINES:
+        fits = next(end for end in range(2, 402) if text_width(rest[:end], bold) > width) - 1
+        cut = space if (space := rest.rfind(" ", 1, fits + 1)) > 0 else fits
+        lines.append(rest[:cut])
+        rest = rest[cut:].lstrip()
+    return [*lines, "…" if len(lines) == _MOST_LINES else rest]
+
+
+def find_fonts(texts: Iterable[str]) -> tuple[list[str], str]:
+    """Installed fonts for the letters that ours lack, and the letters that no font has."""
+    letters = {letter for text in texts for letter in text if letter.isprintable()}
+    missing = {letter for letter in letters if not _own_font().get_char_index(ord(letter))}
+    families = []
+    for path in sorted(font_manager.findSystemFonts(), key=_plainest_first) if missing else []:
+        try:
+            font = FT2Font(path)
+            covered = {letter for letter in missing if font.get_char_index(ord(letter))}
+            if not covered or not font.scalable or "last" in font.family_name.casefold():
+                continue
+            font_manager.fontManager.addfont(path)
+        except (OSError, RuntimeError):
+            continue  # a font that FreeType cannot use
+        families.append(font.family_name)
+        if not (missing := missing - covered):
+            break
+    return families, "".join(sorted(missing))
+
+
+def _plainest_first(path: str) -> tuple[bool, bool, str]:
+    name = path.casefold()
+    return bool(re.search("bold|italic|oblique|light|thin|black", name)), "sans" not in name, name

@@ -1,0 +1,44 @@
+"""The report's sections, in order. Each module turns results into sentences, tables and figures."""
+
+from datetime import date
+
+from commensura import __version__
+from commensura.report.blocks import Document
+from commensura.report.figures.lettering import find_fonts
+from commensura.report.results import Results
+from commensura.report.sections.audit import audit
+from commensura.report.sections.forest import forest
+from commensura.report.sections.methods import methods
+from commensura.report.sections.moderators import moderators
+from commensura.report.sections.provenance import provenance
+from commensura.report.sections.sensitivity import sensitivity
+from commensura.report.sections.summary import summary
+
+
+def compose(results: Results) -> Document:
+    settings = results.settings
+    fonts, missing = find_fonts(results.users_text())
+    warnings = [
+        *results.messages["invalid"],
+        *results.model["warnings"],
+        *results.messages["warning"],
+    ]
+    if missing:
+        codes = ", ".join(f"U+{ord(letter):04X}" for letter in missing[:8])
+        warnings.insert(
+            0,
+            f"No installed font has a glyph for some characters ({codes}), so they are missing "
+            "from the PDF and the saved figures. Install a font that has them, such as Noto Sans "
+            "CJK, and run again with --forcerun pages exhibits.",
+        )
+    sections = [
+        summary(results, warnings),
+        forest(results),
+        moderators(results),
+        sensitivity(results),
+        audit(results, warnings),
+        methods(results),
+        provenance(results),
+    ]
+    byline = [", ".join(settings.authors), f"{date.today().isoformat()} · commensura {__version__}"]
+    return Document(settings.title or results.name, list(filter(None, byline)), sections, fonts)

@@ -1,0 +1,38 @@
+"""What is needed to get the same numbers again."""
+
+import platform
+from importlib.metadata import version
+
+import yaml
+
+from commensura import __version__
+from commensura.report.blocks import Block, Paragraph, Section, Table, text_column
+from commensura.report.results import Results
+from commensura.settings import Presentation
+
+_LIBRARIES = ("snakemake", "numpy", "scipy", "pandas", "matplotlib", "weasyprint")
+
+
+def provenance(results: Results) -> Section:
+    settings = results.settings.model_dump(mode="json", exclude=set(Presentation.model_fields))
+    stated = {name: value for name, value in settings.items() if value not in (None, {})}
+    text = yaml.safe_dump(
+        stated, allow_unicode=True, sort_keys=False, default_flow_style=None, width=100
+    )
+    settled = results.model["settings"]
+    software = [f"commensura {__version__}", f"Python {platform.python_version()}"]
+    software += [f"{name} {version(name)}" for name in _LIBRARIES]
+    sheets = [
+        text_column("Sheet", (source.place for source in results.sources)),
+        text_column("SHA-256", (source.sha256 for source in results.sources)),
+    ]
+    blocks: list[Block] = [
+        Paragraph(f"{', '.join(software)}.", "Software."),
+        Paragraph(
+            f"The model ran with test: {settled['test']} and dependence: {settled['dependence']}.",
+            "Settings.",
+        ),
+        Paragraph(text, style="verbatim"),
+        Table("sheets", "The sheets that were read.", sheets),
+    ]
+    return Section("provenance", "Provenance", blocks)

@@ -1,0 +1,89 @@
+"""The verdicts of the sensitivity analysis, in words."""
+
+from typing import Any
+
+from commensura.report.numbers import counted, fixed, listed
+from commensura.report.results import Results
+
+# A heading, and the phrase that completes "sensitive to".
+FAMILIES = {
+    "coefficient_type": ("Coefficient types", "which coefficient types are included"),
+    "conversion": ("Conversions", "the conversion settings"),
+    "assumption": ("Assumptions", "the assumptions made for some rows"),
+    "model": ("Model", "the choice of model"),
+    "leave_one_out": ("Single studies", "leaving out one study"),
+    "small_study": ("Small-study effects", "adjustment for small-study effects"),
+    "subset": ("Subsets", "the subsets named in the settings"),
+}
+_RULES = {
+    "gains_zero": "the interval includes zero",
+    "loses_zero": "the interval excludes zero",
+    "sign_changes": "the sign changes",
+    "estimate_moves": "the estimate moves by more than half a standard error",
+}
+
+
+def _variant(family: str, label: str) -> str:
+    return f"without {label}" if family == "leave_one_out" else label
+
+
+def in_full(verdict: dict[str, Any]) -> str:
+    """What each rule found, and the variant responsible."""
+    if verdict["status"] == "not_run":
+        return str(verdict["reason"])
+    if verdict["status"] == "stable":
+        return (
+            "No variant changes the sign or the conclusion, or moves the estimate by half a "
+            "standard error."
+        )
+    sentences = []
+    for rule in verdict["rules"]:
+        others = len(rule["variants"]) - 1
+        more = f", and {counted(others, 'other variant')}" if others else ""
+        sentences.append(
+            f"{_RULES[rule['rule']].capitalize()}: "
+            f"{_variant(verdict['family'], rule['variant'])}{more}."
+        )
+    return " ".join(sentences)
+
+
+def in_brief(results: Results) -> str:
+    """The gravest finding of each family, for the first page."""
+    changes, moves, stable = [], [], []
+    for verdict in results.sensitivity["verdicts"]:
+        subject = FAMILIES[verdict["family"]][1]
+        if verdict["status"] == "stable":
+            stable.append(subject)
+        elif verdict["status"] == "sensitive":
+            gravest = verdict["rules"][0]
+            variant = _variant(verdict["family"], gravest["variant"])
+            if gravest["rule"] == "estimate_moves":
+                moves.append(f"{subject} ({variant})")
+            else:
+                changes.append(f"{subject} ({variant}: {_RULES[gravest['rule']]})")
+    sentences = [
+        f"The result is sensitive to {listed(changes)}." if changes else "",
+        f"The estimate moves by more than half a standard error with {listed(moves)}, "
+        "but the conclusion holds."
+        if moves
+        else "",
+        f"It is stable under {listed(stable)}." if stable else "",
+    ]
+    if stable and not changes and not moves:
+        sentences[2] = f"The result is stable under {listed(stable)}."
+    curve, egger = results.sensitivity["contrast"], results.sensitivity["funnel"]["egger"]
+    if curve and curve["tipping_point"] is not None:
+        sentences.append(tipping_point(curve))
+    if egger and egger["p"] < 0.05:
+        sentences.append("Smaller studies give different effects from larger ones (Egger's test).")
+    return " ".join(filter(None, sentences)) or "No part of the sensitivity analysis could be run."
+
+
+def tipping_point(curve: dict[str, Any]) -> str:
+    now, then = ("includes", "excludes") if curve["includes_zero"] else ("excludes", "includes")
+    if curve["tipping_point"] is None:
+        return f"The interval {now} zero at every contrast from 0.5 to 4 SD."
+    return (
+        f"The interval first {then} zero at a contrast of {fixed(curve['tipping_point'], 2)} SD, "
+        f"where {curve['assumed']:g} was assumed."
+    )

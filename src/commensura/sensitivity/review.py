@@ -1,0 +1,126 @@
+"""A review's main result, and the means to compute it again under other choices."""
+
+from collections.abc import Callable
+from dataclasses import dataclass, replace
+from functools import cached_property
+from typing import Any, TypeAlias
+
+import numpy as np
+import pandas as pd
+from numpy.typing import NDArray
+
+from commensura.arrays import Floats, Mask
+from commensura.effects import Estimates, Plan, estimate_effects, plan_conversion
+from commensura.effects.rows import Topic, marked
+from commensura.errors import InputError
+from commensura.models import Pooled, refit
+from commensura.sensitivity.small_study import Adjusted
+from commensura.settings import ConversionSettings, Metric, ModelSettings
+from commensura.sheets.studies import Studies
+
+Result: TypeAlias = Pooled | Adjusted
+
+
+@dataclass(frozen=True)
+class Variant:
+    """One row of sensitivity.csv. A comparison is shown, and never counts toward a verdict."""
+
+    family: str
+    label: str
+    result: Result | None
+    note: str = ""
+    comparison: bool = False
+
+
+class NotRun(Exception):
+    """A family has nothing to vary in this review. The message says why."""
+
+
+class Review:
+    def __init__(
+        self, studies: Studies, metric: Metric, conversion: ConversionSettings, model: ModelSettings
+    ) -> None:
+        self.studies, self.metric, self.conversion = studies, metric, conversion
+        self.plan = plan_conversion(studies, metric)
+        self.estimates = estimate_effects(self.plan, conversion)
+        self.used = self.estimates.used
+        self.study_codes = pd.factorize(studies.rows["study"])[0]
+        self.main = self.pool(self.estimates, model)
+        # What `auto` became is held through every refit.
+        self.model = model.changed(test=self.main.test, dependence=self.main.dependence)
+
+    @cached_property
+    def types(self) -> NDArray[Any]:
+        """Each row's coefficient type; empty for a row that is not used."""
+        types = np.full(len(self.used), "", dtype=object)
+        for route, positions, _ in self.estimates.parts:
+            types[positions] = route.coefficient_type
+        return np.where(self.used, types, "")
+
+    @property
+    def other_metric(self) -> Metric | None:
+        return None if self.metric == "d" else "r" if self.metric == "z" else "z"
+
+    def assumed(self, topic: Topic) -> Mask:
+        """The used rows for which something was assumed on this topic."""
+        remarks = [*self.plan.remarks, *self.estimates.remarks]
+        return self.used & marked(remarks, len(self.used), topic)
+
+    def convert(
+        self, plan: Plan | None = None, metric: Metric | None = None, **changes: Any
+    ) -> Estimates:
+        return estimate_effects(plan or self.plan, self.conversion.changed(**changes), metric)
+
+    def subset(self, among: Mask) -> Estimates:
+        """The effects as they would be if the sheet held only these rows."""
+        return self.estimates.among(among, self.conversion)
+
+    def pool(self, estimates: Estimates, model: ModelSettings | None = None) -> Pooled:
+        """Fit the overall model, and express it on the analysis metric."""
+        used = estimates.used
+        if not used.any():
+            raise InputError("No effect is left.")
+        y, v = estimates.y[used], estimates.v[used]
+        pooled = refit(y, v, self.study_codes[used], model or self.model)
+        return pooled if estimates.metric == self.metric else _rescaled(pooled, self.metric)
+
+    def variant(
+        self,
+        family: str,
+        label: str,
+        estimates: Estimates,
+        model: ModelSettings | None = None,
+        comparison: bool = False,
+    ) -> Variant:
+        try:
+            pooled = self.pool(estimates, model)
+        except InputError as error:
+            return Variant(family, label, None, f"Not fitted. {error}", comparison)
+        return Variant(family, label, pooled, pooled.note, comparison)
+
+
+def same_effects(first: Estimates, second: Estimates) -> bool:
+    """Whether a change of settings touched no row."""
+
+    def same(x: Floats, y: Floats) -> bool:
+        return np.allclose(x[first.used], y[first.used], rtol=1e-11, atol=0)
+
+    same_rows = np.array_equal(first.used, second.used)
+    return same_rows and same(first.y, second.y) and same(first.v, second.v)
+
+
+def _rescaled(pooled: Pooled, metric: Metric) -> Pooled:
+    """From z to r or back: the limits directly, the SE and tau² by the delta method."""
+    transform: Callable[[float], float] = np.tanh if metric == "r" else np.arctanh
+    if metric == "z" and max(abs(pooled.ci_low), abs(pooled.ci_high)) >= 1:
+        raise InputError("The interval on r reaches beyond ±1, so it has no Fisher's z.")
+    estimate = float(transform(pooled.estimate))
+    slope = 1 - estimate**2 if metric == "r" else 1 / (1 - pooled.estimate**2)
+    return replace(
+        pooled,
+        estimate=estimate,
+        se=pooled.se * slope,
+        ci_low=float(transform(pooled.ci_low)),
+        ci_high=float(transform(pooled.ci_high)),
+        tau2=pooled.tau2 * slope**2,
+    )

@@ -1,0 +1,53 @@
+import re
+import time
+from pathlib import Path
+
+from snakemake.exceptions import WorkflowError
+
+from commensura.errors import InputError
+from commensura.jobs import parameters
+from commensura.jobs.failures import repeat_failures
+
+STARTED = time.time()
+RELEASE = parameters.release_digest()
+
+try:
+    # A Snakefile that uses this one as a module hands over its own `config`.
+    if workflow.modifier.is_main_snakefile() or not config:
+        CONFIG = parameters.config_from_files(
+            workflow.overwrite_configfiles, workflow.config_settings.config
+        )
+    else:
+        CONFIG = parameters.config_from_values(config)
+except InputError as error:
+    raise WorkflowError(f"\n{error}") from None
+
+
+wildcard_constraints:
+    analysis="|".join(map(re.escape, CONFIG.analyses)),
+
+
+def of_analysis(function):
+    """Turn a function of an analysis's settings into one of a job's wildcards."""
+    return lambda wildcards: function(CONFIG.analyses[wildcards.analysis])
+
+
+def settings_for(stage):
+    """Only what a stage uses, so that a change of anything else does not rerun it."""
+    return lambda wildcards: parameters.stage_settings(stage, CONFIG, wildcards.analysis)
+
+
+def named_inputs(wildcards, input):
+    return [f"{name}={path}" for name, path in input.items()]
+
+
+def final_files():
+    files = ["reports/index.html"]
+    for name, analysis in CONFIG.analyses.items():
+        results = ["effects.csv", "left_out.csv", "model.json"]
+        results += ["sensitivity.csv", "multiverse.csv"]
+        reports = [f"report.{form}" for form in analysis.formats]
+        reports += ["figures", "tables.xlsx", "methods.md", "references.bib"]
+        files += [f"results/{name}/{file}" for file in results]
+        files += [f"reports/{name}/{file}" for file in reports]
+    return files
