@@ -38,11 +38,15 @@ class Column:
 
 @dataclass(frozen=True)
 class Table:
-    key: str  # its anchor, and its tab in the workbook
+    key: str  # its tab in the workbook
     caption: str
     columns: Sequence[Column]
     anchors: Sequence[str] = ()  # one per row
     whole_in: str = "tables.xlsx"  # where to find the rows that the PDF has no room for
+
+    @property
+    def anchor(self) -> str:
+        return f"table-{self.key}"
 
     def __len__(self) -> int:
         return len(self.columns[0].values)
@@ -50,10 +54,14 @@ class Table:
 
 @dataclass(frozen=True)
 class Figure:
-    key: str  # its anchor, and its file name
+    key: str  # its file name
     caption: str
     alternative: str  # what it shows, for those who cannot see it
     draw: Callable[[], list[Drawing]]  # one drawing per page
+
+    @property
+    def anchor(self) -> str:
+        return f"figure-{self.key}"
 
 
 Block: TypeAlias = Paragraph | Heading | Items | Table | Figure

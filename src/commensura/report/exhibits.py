@@ -45,5 +45,5 @@ def write_workbook(document: Document, path: Path) -> None:
         captions = workbook.add_worksheet("captions")
         captions.set_column(0, 1, 24)
         for row, table in enumerate(tables):
-            for place, text in enumerate((names[table.key], table.key, table.caption)):
+            for place, text in enumerate((names[table.anchor], table.key, table.caption)):
                 captions.write_string(row, place, text)

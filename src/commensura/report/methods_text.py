@@ -49,7 +49,10 @@ def _conversions(results: Results) -> list[str]:
     sentences = [
         f"Effects were expressed as {_SCALES[results.metric]}. The conversion of each, and its "
         "sampling variance, followed from the statistic reported and the design of the study.",
-        *(f"For {counted(count, 'effect')}: {words}." for words, count in conversions.items()),
+        *(
+            f"For {counted(count, 'effect')} we used {words}."
+            for words, count in conversions.items()
+        ),
     ]
     if results.settings.conversion.variance_at == "pooled":
         sentences.append(

@@ -32,12 +32,12 @@ def render_pages(document: Document) -> tuple[str, str]:
 
 
 def numbered(document: Document) -> dict[str, str]:
-    """Each table's and figure's name, such as "Table 2", by its key."""
+    """Each table's and figure's name, such as "Table 2", by its anchor."""
     counts: Counter[str] = Counter()
     names = {}
     for block in document.blocks():
         if isinstance(block, Table | Figure):
             kind = type(block).__name__
             counts[kind] += 1
-            names[block.key] = f"{kind} {counts[kind]}"
+            names[block.anchor] = f"{kind} {counts[kind]}"
     return names

@@ -24,7 +24,12 @@ _RULES = {
 
 
 def _variant(family: str, label: str) -> str:
-    return f"without {label}" if family == "leave_one_out" else label
+    """A phrase that says under which variant something happens."""
+    if family == "leave_one_out":
+        return f"without {label}"
+    return (
+        label if family == "coefficient_type" and label.startswith("without") else f"with “{label}”"
+    )
 
 
 def in_full(verdict: dict[str, Any]) -> str:
@@ -39,9 +44,9 @@ def in_full(verdict: dict[str, Any]) -> str:
     sentences = []
     for rule in verdict["rules"]:
         others = len(rule["variants"]) - 1
-        more = f", and {counted(others, 'other variant')}" if others else ""
+        more = f", and in {counted(others, 'other variant')}" if others else ""
         sentences.append(
-            f"{_RULES[rule['rule']].capitalize()}: "
+            f"{_RULES[rule['rule']].capitalize()} "
             f"{_variant(verdict['family'], rule['variant'])}{more}."
         )
     return " ".join(sentences)
@@ -58,25 +63,22 @@ def in_brief(results: Results) -> str:
             gravest = verdict["rules"][0]
             variant = _variant(verdict["family"], gravest["variant"])
             if gravest["rule"] == "estimate_moves":
-                moves.append(f"{subject} ({variant})")
+                moves.append(variant)
             else:
-                changes.append(f"{subject} ({variant}: {_RULES[gravest['rule']]})")
-    sentences = [
-        f"The result is sensitive to {listed(changes)}." if changes else "",
-        f"The estimate moves by more than half a standard error with {listed(moves)}, "
-        "but the conclusion holds."
-        if moves
-        else "",
-        f"It is stable under {listed(stable)}." if stable else "",
-    ]
-    if stable and not changes and not moves:
-        sentences[2] = f"The result is stable under {listed(stable)}."
+                changes.append(
+                    f"The result is sensitive to {subject}: {_RULES[gravest['rule']]} {variant}."
+                )
+    sentences = changes.copy()
+    if moves:
+        sentences.append(f"The conclusion holds, but {_RULES['estimate_moves']}, {listed(moves)}.")
+    if stable:
+        sentences.append(f"The result is stable under {listed(stable)}.")
     curve, egger = results.sensitivity["contrast"], results.sensitivity["funnel"]["egger"]
     if curve and curve["tipping_point"] is not None:
         sentences.append(tipping_point(curve))
     if egger and egger["p"] < 0.05:
         sentences.append("Smaller studies give different effects from larger ones (Egger's test).")
-    return " ".join(filter(None, sentences)) or "No part of the sensitivity analysis could be run."
+    return " ".join(sentences) or "No part of the sensitivity analysis could be run."
 
 
 def tipping_point(curve: dict[str, Any]) -> str:

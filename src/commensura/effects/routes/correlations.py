@@ -40,7 +40,7 @@ def _too_small_for_z(rows: Rows) -> Remark:
 def _like_pearson(rows: Rows, metric: Metric, words: str) -> Estimate:
     r, n = rows["value"], rows["n"]
     if metric == "z":
-        words += "; to Fisher's z, with variance 1/(n − 3) (Pustejovsky 2014, eq. 9 and 13)"
+        words += "; taken to Fisher's z, with variance 1/(n − 3) (Pustejovsky 2014, eq. 9 and 13)"
         return fixed(np.arctanh(r), _z_variance(rows), words, _too_small_for_z(rows))
     words += ", with Pearson's variance (Jacobs & Viechtbauer 2017, eq. 10)"
     z_variance = np.where(n <= 3, np.inf, _z_variance(rows))
@@ -50,7 +50,7 @@ def _like_pearson(rows: Rows, metric: Metric, words: str) -> Estimate:
 
 
 def pearson(rows: Rows, metric: Metric, _: ConversionSettings) -> Estimate:
-    return _like_pearson(rows, metric, "Pearson correlation")
+    return _like_pearson(rows, metric, "the Pearson correlation")
 
 
 def r_equivalent(rows: Rows, metric: Metric, _: ConversionSettings) -> Estimate:
@@ -85,7 +85,7 @@ def from_correlation(rows: Rows, _metric: Metric, settings: ConversionSettings) 
 
     no_sd = rows.given("delta") & ~measured & ~rows.given("contrast")
     same_sample = measured & ~rows.given("n_sd_x")
-    first = f"{_RANK[rows['kind'][0]][1]}; " if on_z is rank else ""
+    first = f"{_RANK[rows['kind'][0]][1]}; then " if on_z is rank else ""
     d = estimate(
         formulas.d_from_r(rows["value"], contrast),
         variance_at,

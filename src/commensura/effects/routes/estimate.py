@@ -64,7 +64,7 @@ def to_z(r: Estimate) -> Estimate:
         np.arctanh(r.y),
         formulas.z_delta_variance(r.y, r.v),
         lambda z: formulas.z_delta_variance(np.tanh(z), r.variance_at(np.tanh(z))),
-        f"{r.words}; to Fisher's z by the delta method",
+        f"{r.words}; taken to Fisher's z by the delta method",
         r.remarks,
     )
 
@@ -89,6 +89,6 @@ def unbounded_to_z(r: Estimate, b: Floats, settings: ConversionSettings) -> Esti
         formulas.z_truncated(r.y) if method == "truncate" else formulas.z_taylor(r.y, b),
         z_variance(r.y, r.v),
         lambda z: z_variance(np.tanh(z), r.variance_at(np.tanh(z))),
-        f"{r.words}; to Fisher's z by {_UNBOUNDED_WORDS[method]}",
+        f"{r.words}; taken to Fisher's z by {_UNBOUNDED_WORDS[method]}",
         r.remarks,
     )

@@ -16,4 +16,4 @@ def supplied(rows: Rows, metric: Metric, _: ConversionSettings) -> Estimate:
         y, v = np.arctanh(y), formulas.z_delta_variance(y, v)
     elif change == ("z", "r"):
         y, v = np.tanh(y), v / np.cosh(y) ** 4
-    return fixed(y, v, "used as supplied")
+    return fixed(y, v, "the value and variance as supplied")

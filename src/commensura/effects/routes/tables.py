@@ -20,10 +20,10 @@ from commensura.settings import ConversionSettings, Metric
 _PAPER = "Sánchez-Meca et al. 2003"
 _INDICES: dict[str, tuple[two_by_two.Index, str]] = {
     "cox": (formulas.d_cox, f"Cox's d ({_PAPER}, eq. 18 and 19)"),
-    "probit": (formulas.d_probit, f"probit d ({_PAPER}, eq. 20 and 21)"),
-    "logit": (formulas.d_logit, f"logit d ({_PAPER}, eq. 15 and 17)"),
-    "biserial_phi": (formulas.d_biserial_phi, f"biserial-phi d ({_PAPER}, eq. 22 to 24)"),
-    "arcsine": (formulas.d_arcsine, f"arcsine d ({_PAPER}, eq. 13 and 14)"),
+    "probit": (formulas.d_probit, f"the probit d ({_PAPER}, eq. 20 and 21)"),
+    "logit": (formulas.d_logit, f"the logit d ({_PAPER}, eq. 15 and 17)"),
+    "biserial_phi": (formulas.d_biserial_phi, f"the biserial-phi d ({_PAPER}, eq. 22 to 24)"),
+    "arcsine": (formulas.d_arcsine, f"the arcsine d ({_PAPER}, eq. 13 and 14)"),
     "phi": (formulas.d_phi, f"d from phi ({_PAPER}, eq. 10 to 12)"),
     "proportion": (formulas.d_proportion, f"d from proportions ({_PAPER}, eq. 7 to 9)"),
 }
@@ -38,7 +38,7 @@ def tetrachoric(rows: Rows, metric: Metric, _: ConversionSettings) -> Estimate:
     on_r = estimate(
         formulas.tetrachoric(*cells),
         lambda rho: formulas.tetrachoric_variance(rho, *cells),
-        "tetrachoric correlation (Pearson 1900; Jacobs & Viechtbauer 2017), "
+        "the tetrachoric correlation (Pearson 1900; Jacobs & Viechtbauer 2017), "
         "with its large-sample variance",
     )
     return to_z(on_r) if metric == "z" else on_r
@@ -55,12 +55,12 @@ def _fixed_correlation(r: Floats, v: Floats, metric: Metric, words: str) -> Esti
 def digby(rows: Rows, metric: Metric, _: ConversionSettings) -> Estimate:
     r = formulas.r_from_log_odds_ratio(rows["value"])
     v = formulas.r_from_log_odds_ratio_variance(r, rows["given_variance"])
-    words = "approximate tetrachoric correlation (Digby 1983), with the delta method"
+    words = "the approximate tetrachoric correlation (Digby 1983), with the delta method"
     return _fixed_correlation(r, v, metric, words)
 
 
 def reported_tetrachoric(rows: Rows, metric: Metric, _: ConversionSettings) -> Estimate:
-    words = "tetrachoric correlation, with the paper's own SE or interval"
+    words = "the tetrachoric correlation, with the paper's own SE or interval"
     return _fixed_correlation(rows["value"], rows["given_variance"], metric, words)
 
 

@@ -69,7 +69,7 @@ def point_biserial(rows: Rows, metric: Metric, _: ConversionSettings) -> Estimat
     on_r = estimate(
         formulas.point_biserial_from_d(rows["value"], n1, n2),
         lambda rho: formulas.point_biserial_variance(rho, n1, n2),
-        "point-biserial correlation (Jacobs & Viechtbauer 2017, eq. 5), with the delta method",
+        "the point-biserial correlation (Jacobs & Viechtbauer 2017, eq. 5), with the delta method",
         _needs_sizes(rows),
     )
     return to_z(on_r) if metric == "z" else with_fisher_interval(on_r)
@@ -84,7 +84,7 @@ def biserial(rows: Rows, metric: Metric, settings: ConversionSettings) -> Estima
     on_r = estimate(
         r,
         lambda rho: variance(rho, share, n),
-        f"biserial correlation (Jacobs & Viechtbauer 2017, eq. 5 and 8), with {variance_words}",
+        f"the biserial correlation (Jacobs & Viechtbauer 2017, eq. 5 and 8), with {variance_words}",
         _needs_sizes(rows),
     )
     if metric == "z":
@@ -124,7 +124,7 @@ def known_split(rows: Rows, metric: Metric, settings: ConversionSettings) -> Est
         low,
         1 - low,
         True,
-        "biserial correlation at a known cutoff (Pustejovsky 2014, eq. 5, 6, 19 and 27)",
+        "the biserial correlation at a known cutoff (Pustejovsky 2014, eq. 5, 6, 19 and 27)",
         rows.remark(gap, "invalid", not_a_split, "share_high"),
     )
     return unbounded_to_z(on_r, b, settings) if metric == "z" else on_r
@@ -145,7 +145,7 @@ def extreme_groups(rows: Rows, metric: Metric, settings: ConversionSettings) -> 
         low,
         high,
         known,
-        f"correlation from extreme groups (Pustejovsky 2014, eq. 5, 6, {equations})",
+        f"the correlation from extreme groups (Pustejovsky 2014, eq. 5, 6, {equations})",
         rows.remark(np.isnan(low + high), "lacking", no_shares),
         rows.remark(low + high > 1 + _SHARE_ROUNDING, "invalid", overlap, "n_screened"),
         rows.remark(~rows.given("share_low", "share_high"), "assumption", from_screened),
@@ -168,7 +168,7 @@ def experiment_to_r(rows: Rows, d: Estimate, metric: Metric) -> Estimate:
         formulas.r_from_experiment(d.y, contrast),
         formulas.r_from_experiment_variance(d.y, d.v, contrast),
         variance_at,
-        f"{d.words}; to r for an experiment (Pustejovsky 2014, eq. 4 and 15)",
+        f"{d.words}; taken to r for an experiment (Pustejovsky 2014, eq. 4 and 15)",
         [*d.remarks, *remarks, rows.remark(contrast < 1, "warning", weak, "contrast")],
     )
     result = to_z(on_r) if metric == "z" else with_fisher_interval(on_r)

@@ -81,7 +81,7 @@ def axis_limits(rows: Sequence[Row]) -> tuple[float, float]:
         if numbers.known(end)
     ]
     first, third = np.quantile(points, [0.25, 0.75])
-    reach = 3 * max(third - first, np.median(ends[:, 1] - ends[:, 0]) if len(ends) else 0)
+    reach = 5 * max(third - first, np.median(ends[:, 1] - ends[:, 0]) if len(ends) else 0)
     values = np.concatenate([ends.ravel(), points, [0]])
     kept = np.concatenate([values[(values >= first - reach) & (values <= third + reach)], always])
     low, high = kept.min(), kept.max()

@@ -85,7 +85,10 @@ def _residual(moderator: dict[str, Any]) -> str:
         f"QE = {numbers.fixed(moderator['q_residual'])}, "
         f"{numbers.p_statement(moderator['q_residual_p'])}"
     )
-    text = f"The heterogeneity that remains is τ² = {numbers.significant(moderator['tau2'])} ({q})"
+    text = (
+        "The heterogeneity that remains is "
+        f"τ²\u00a0=\u00a0{numbers.significant(moderator['tau2'])} ({q})"
+    )
     r2 = moderator["r2"]
     return f"{text}." if r2 is None else f"{text}; R² = {numbers.percent(r2)}."
 

@@ -84,7 +84,10 @@ def heterogeneity(results: Results) -> str:
     tau2, low, high = (
         numbers.significant(overall[f"tau2{end}"]) for end in ("", "_ci_low", "_ci_high")
     )
-    text += f" The variance of true effects is τ² = {tau2} ({results.level} CI {low} to {high})"
+    text += (
+        f" The variance of true effects is τ²\u00a0=\u00a0{tau2} ({results.level} CI {low} to "
+        f"{high})"
+    )
     if "tau2_between" in overall:
         between, within = (
             numbers.significant(overall[f"tau2_{part}"]) for part in ("between", "within")
