@@ -6,6 +6,7 @@ from typing import Any
 from commensura.report.blocks import Document, Figure, Table
 from commensura.report.figures.embedding import embedded
 from commensura.report.figures.style import figure_style
+from commensura.report.table_widths import column_widths
 from commensura.report.templating import environment
 
 MOST_ROWS_ON_PAPER = 400
@@ -28,7 +29,9 @@ def render_pages(document: Document) -> tuple[str, str]:
         "names": numbered(document),
     }
     screen = template.render(paper=False, most_rows=None, **shared)
-    return screen, template.render(paper=True, most_rows=MOST_ROWS_ON_PAPER, **shared)
+    return screen, template.render(
+        paper=True, most_rows=MOST_ROWS_ON_PAPER, column_widths=column_widths, **shared
+    )
 
 
 def numbered(document: Document) -> dict[str, str]:
