@@ -161,3 +161,12 @@ def test_the_higher_of_two_peaks_is_found(estimator, outlier, far_peak_wins):
     tau2 = refit(effects.yi, effects.vi, None, ModelSettings(tau2=estimator)).tau2
     assert tau2 == pytest.approx(grid[curve.argmax()], rel=0.006)
     assert (tau2 > 0.1) == far_peak_wins
+
+
+def test_a_multilevel_moderator_over_twelve_orders_of_magnitude_ignores_row_order():
+    effects = review(196, 4, 4, variances=(1e-8, 1e4))
+    fits = [
+        fit(rows, test="z", rho=0.9, moderators=["arm"]).moderators["arm"]
+        for rows in (effects, effects[::-1])
+    ]
+    assert fits[0]["tau2"] == pytest.approx(fits[1]["tau2"], rel=1e-6)

@@ -6,7 +6,7 @@ import numpy as np
 import pytest
 from reference.models_made_up import ESTIMATORS, log_likelihood, marginal, review
 from reference.models_pinned import assert_agrees
-from scipy import linalg, optimize, stats
+from scipy import linalg, optimize, special, stats
 
 from commensura.models import fit_model, influence
 from commensura.settings import ModelSettings
@@ -65,20 +65,43 @@ def test_no_point_of_a_fine_grid_has_a_higher_likelihood(estimator, most, seed):
         assert height >= heights.max() - 1e-9
 
 
-@pytest.mark.parametrize("seed", range(4))
-def test_the_multilevel_interval_ends_where_the_likelihood_ratio_test_rejects(seed):
-    effects = review(seed, 12, 3, between=0.2 * (seed % 2), within=0.2 * (seed // 2) + 0.03)
-    overall = fit_model(effects, ModelSettings()).overall
+@pytest.mark.parametrize(
+    ("effects", "estimator", "rho"),
+    [
+        (review(0, 12, 3, between=0, within=0.03), "REML", 0.5),
+        (review(1, 12, 3, between=0.2, within=0.03), "REML", 0.5),
+        (review(2, 12, 3, between=0, within=0.2), "ML", 0),
+        (review(3, 3, 3, between=0, within=0), "REML", 0.5),
+        pytest.param(
+            review(268, 12, 4, between=1, within=0, variances=(1e-05, 10)),
+            "REML",
+            0.9,
+            id="two peaks in the split",
+        ),
+    ],
+)
+def test_the_multilevel_interval_ends_where_the_likelihood_ratio_test_rejects(
+    effects, estimator, rho
+):
+    overall = fit_model(effects, ModelSettings(tau2=estimator, rho=rho)).overall
+    y, ones = effects.yi.to_numpy(), np.ones((len(effects), 1))
 
     def deviance(share, total):
-        covariance = marginal(effects, share * total, (1 - share) * total, 0.5)
-        return -2 * log_likelihood(effects.yi.to_numpy(), np.ones((len(effects), 1)), covariance, 1)
+        covariance = marginal(effects, share * total, (1 - share) * total, rho)
+        return -2 * log_likelihood(y, ones, covariance, estimator == "REML")
 
-    least = deviance(overall["tau2_between"] / overall["tau2"], overall["tau2"])
+    least = deviance(overall["tau2_between"] / (overall["tau2"] or 1), overall["tau2"])
+    shares, critical = special.expit(np.linspace(-25, 25, 201)), stats.chi2.isf(0.05, 1)
     for total in (overall["tau2_ci_low"], overall["tau2_ci_high"]):
-        inner = optimize.minimize_scalar(deviance, bounds=(0, 1), args=(total,)).fun
-        ratio = min(inner, deviance(0, total), deviance(1, total)) - least
-        assert ratio == pytest.approx(stats.chi2.isf(0.05, 1), abs=1e-5)
+        best = np.clip(deviance(shares, total).argmin(), 1, len(shares) - 2)
+        near = shares[best - 1], shares[best + 1]
+        found = optimize.minimize_scalar(
+            deviance, bounds=near, args=total, options={"xatol": 1e-10}
+        )
+        if total > 0:
+            assert found.fun - least == pytest.approx(critical, abs=1e-5)
+        else:
+            assert found.fun - least < critical
 
 
 @pytest.mark.parametrize(("studies", "most", "variances"), [(3, 4, (1e-5, 1)), (4, 400, (0.01, 1))])

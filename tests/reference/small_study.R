@@ -25,7 +25,7 @@ first_term <- function(model) {
 # With a common effect, the original test by weighted least squares.
 egger <- function(rows, method) {
   model <- pooled(rows, method, test = "knha")
-  test <- if (method == "EE") regtest(model, model = "lm") else regtest(model, control = tight)
+  test <- regtest(model, model = if (method == "EE") "lm" else "rma")
   list(slope = unname(coef(test$fit)[2]), statistic = unname(test$zval), df = test$dfs,
        p = unname(test$pval))
 }
@@ -34,8 +34,7 @@ egger <- function(rows, method) {
 correlations <- escalc("COR", ri = ri, ni = ni, data = dat.molloy2014)
 at_zero <- 1 / (correlations$ni - 1)
 level <- mean(correlations$vi / at_zero)
-own <- regtest(rma(correlations$yi, level * at_zero, test = "knha", control = tight),
-               control = tight)
+own <- regtest(rma(correlations$yi, level * at_zero, test = "knha", control = tight))
 egger_at_zero <- list(
   y = c(correlations$yi), v = correlations$vi, predictor = sqrt(at_zero),
   expected = list(statistic = own$zval, df = own$dfs, p = own$pval)
@@ -43,7 +42,7 @@ egger_at_zero <- list(
 
 trim_and_fill <- function(rows, method) {
   # Tied effects are trimmed in the order of the rows, so put the least precise last.
-  filled <- trimfill(pooled(rows[order(rows$vi), ], method), control = tight)
+  filled <- trimfill(pooled(rows[order(rows$vi), ], method))
   again <- pooled(list(yi = c(filled$yi), vi = filled$vi), method)
   c(first_term(again), list(k = filled$k, side = filled$side,
                             filled_y = I(sort(c(filled$yi[filled$fill])))))

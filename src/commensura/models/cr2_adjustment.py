@@ -14,7 +14,7 @@ from commensura.models.numerics.chunks import chunks
 from commensura.models.sample import Sample
 
 # A direction that keeps less of its variance than this is fitted exactly by its own study.
-FITTED_EXACTLY = 1e-9
+FITTED_EXACTLY = 1e-7
 _LARGE_STUDY = 200  # effects
 
 

@@ -41,8 +41,8 @@ def moderator_record(
     reasons = {"line": "Only a numeric moderator with a slope has a line."}
     model = None
     if not complete.any():
-        record["reason"] = f"No effect has a value for {'all of ' * (len(variables) > 1)}"
-        record["reason"] += f"{listed(record['columns'])}."
+        needed = " and for ".join(f'"{name}"' for name in record["columns"])
+        record["reason"] = f"No effect has a value for {needed}."
     else:
         sample = sample if complete.all() else sample.subset(complete)
         model = _fit(kind, variables, sample, overall, record)

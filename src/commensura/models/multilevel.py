@@ -16,7 +16,7 @@ from commensura.models.numerics.chunks import chunks
 from commensura.models.numerics.newton import grid_minima, minimize
 from commensura.models.sample import Sample
 
-_GRID_STEP = 0.5
+GRID_STEP = 0.5
 MOST_PEAKS = 4
 
 
@@ -33,13 +33,29 @@ class Likelihood:
 
     def __init__(self, sample: Sample, design: Floats, rho: float, restricted: bool):
         self.sample, self.rho, self.restricted = sample, rho, restricted
-        # Taking out the unweighted fit changes no likelihood, and keeps the sums of squares small.
-        self._offset = np.linalg.lstsq(design, sample.y)[0]
-        self.residuals = sample.y - design @ self._offset
-        self._columns = np.vstack([design.T, self.residuals])[:, None]
+        self._design = design
+        unweighted = np.asarray(np.linalg.lstsq(design, sample.y)[0], dtype=float)
+        self._recentre(unweighted, np.eye(design.shape[1]))
         # Searches run over log(1 + variance / scale); the likelihood is singular at −scale.
         smallest_mean = StudyBlocks(sample.v, sample.studies, rho).variance.min()
         self.scale = min(float(smallest_mean), (1 - rho) * float(sample.v.min())) / 2
+
+    def condition_at(self, between: float, within: float) -> bool:
+        """Make the sums well conditioned near these variances; true if they were not already."""
+        products = self._products(np.array([[between]]), np.array([within]))[0][0, 0]
+        sizes = np.linalg.eigvalsh(products[:-1, :-1])
+        if sizes[-1] < 1e4 * sizes[0] and products[-1, -1] < 1e3 * self.sample.k:
+            return False
+        coefficients, covariance, _ = self.solve(between, within)
+        spreads, axes = np.linalg.eigh(covariance)
+        self._recentre(coefficients, axes * np.sqrt(np.abs(spreads)))
+        return True
+
+    def _recentre(self, offset: Floats, basis: Floats) -> None:
+        """Measure coefficients from `offset` along `basis`, which only shifts the deviance."""
+        self._offset, self._basis = offset, basis
+        self._residuals = self.sample.y - self._design @ offset
+        self._columns = np.vstack([(self._design @ basis).T, self._residuals])[:, None]
 
     def deviance(self, between: Floats, within: Floats) -> Floats:
         """Values of shape (n, m), from `between` of that shape and `within` of shape (n,)."""
@@ -56,9 +72,9 @@ class Likelihood:
 
     def search_axis(self) -> Floats:
         """A grid on the search scale, from zero to beyond any plausible variance."""
-        widest = float(np.ptp(self.residuals)) ** 2
+        widest = float(np.ptp(self._residuals)) ** 2
         ceiling = widest + np.sqrt(widest * self.sample.v.max()) + self.scale
-        return np.arange(0, np.log1p(ceiling / self.scale) + _GRID_STEP, _GRID_STEP, dtype=float)
+        return np.arange(0, np.log1p(ceiling / self.scale) + GRID_STEP, GRID_STEP, dtype=float)
 
     def solve(self, between: float, within: float) -> tuple[Floats, Floats, float]:
         """The coefficients, their covariance and the weighted residual sum of squares."""
@@ -66,7 +82,7 @@ class Likelihood:
         covariance = np.asarray(np.linalg.inv(products[:-1, :-1]), dtype=float)
         shift = covariance @ products[:-1, -1]
         rss = max(float(products[-1, -1] - products[-1, :-1] @ shift), 0.0)
-        return self._offset + shift, covariance, rss
+        return self._offset + self._basis @ shift, self._basis @ covariance @ self._basis.T, rss
 
     def _deviance(self, between: Floats, within: Floats) -> Floats:
         products, log_determinant = self._products(between, within)
@@ -94,6 +110,8 @@ def estimate_components(likelihood: Likelihood) -> Components:
     axis = likelihood.search_axis()
     starts = axis[grid_minima(likelihood.on_grid(np.array([[axis, axis]])), MOST_PEAKS)[:, 1:]]
     peaks, deviances = minimize(likelihood.on_grid, starts, np.zeros(2))
+    if likelihood.condition_at(*likelihood.scale * np.expm1(peaks[deviances.argmin()])):
+        peaks, deviances = minimize(likelihood.on_grid, peaks, np.zeros(2))
     between, within = likelihood.scale * np.expm1(peaks[deviances.argmin()])
     total = float(between + within)
     extremes = likelihood.deviance(np.array([[total], [0.0]]), np.array([0.0, total]))

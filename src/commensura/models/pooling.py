@@ -65,7 +65,8 @@ def fit_overall(sample: Sample, settings: ModelSettings) -> Overall:
     settings, test_note = settle_test(fit, settings)
     mean = inference_for(fit, settings.test, settings.level).each(_MEAN)
     if np.isnan(mean.se[0]):
-        test_note = replacement_note("cr2", "finds no variation between the studies to use", "z")
+        obstacle = "fails when one study has all the weight or all studies agree exactly"
+        test_note = replacement_note("cr2", obstacle, "z")
         settings = settings.changed(test="z")
         mean = inference_for(fit, "z", settings.level).each(_MEAN)
     note = f"{dependence_note} {test_note}".strip()
