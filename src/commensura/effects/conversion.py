@@ -88,8 +88,8 @@ def _mixed_estimands(types: set[str], metric: Metric) -> list[Finding]:
         return []
     message = (
         f"Effects of type {', '.join(other)} do not estimate the correlation of two continuous "
-        "variables, yet are pooled with types that do. See the result without them in the "
-        "sensitivity analysis."
+        "variables, yet are pooled with types that do. The sensitivity analysis "
+        "gives the result without each."
     )
     return [Finding("warning", message)]
 

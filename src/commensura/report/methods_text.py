@@ -4,6 +4,7 @@ from commensura import __version__
 from commensura.report.numbers import counted, listed
 from commensura.report.results import Results
 
+_TO_Z = "; taken to Fisher's z"
 _SCALES = {
     "r": "correlations (r)",
     "z": "Fisher's z transformed correlations, which are also reported as r",
@@ -45,15 +46,15 @@ def method_paragraphs(results: Results) -> list[str]:
 
 def _conversions(results: Results) -> list[str]:
     effects = results.effects
-    conversions = effects["route"].str.partition(": ")[2].value_counts(sort=False)
+    steps = effects["route"].str.partition(": ")[2].str.partition(_TO_Z)
     sentences = [
         f"Effects were expressed as {_SCALES[results.metric]}. The conversion of each, and its "
-        "sampling variance, followed from the statistic reported and the design of the study.",
-        *(
-            f"For {counted(count, 'effect')} we used {words}."
-            for words, count in conversions.items()
-        ),
+        "sampling variance, followed from the statistic reported and the design of the study."
     ]
+    for words, count in steps[0].value_counts(sort=False).items():
+        sentences.append(f"For {counted(count, 'effect')} we used {words}.")
+    for words, count in steps[2][steps[1] != ""].value_counts(sort=False).items():
+        sentences.append(f"We took {counted(count, 'correlation')} to Fisher's z{words}.")
     if results.settings.conversion.variance_at == "pooled":
         sentences.append(
             "Sampling variances were evaluated at a common pilot value, the mean of the effects "
@@ -155,7 +156,7 @@ def _sensitivity(results: Results) -> list[str]:
         sentences.append(
             "Small-study effects were examined with a contour-enhanced funnel plot (Peters et al. "
             "2008) and a regression test (Egger et al. 1997) on each study's standard error "
-            "under no effect."
+            "under no effect, with sampling variances taken as proportional to its square."
         )
     if adjusted := [
         _ADJUSTMENTS[name] for name in variants["variant"][variants["family"] == "small_study"]

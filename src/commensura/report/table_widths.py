@@ -7,7 +7,7 @@ from commensura.report.figures.lettering import text_width
 from commensura.report.figures.style import FONT_SIZE, WIDTH
 
 _SCALE = 7 / FONT_SIZE  # tables are set in 7pt
-_PADDING = 9.0
+_PADDING = 12.0
 _SHORT = 110.0  # a column no wider than this keeps its cells on one line
 
 

@@ -70,7 +70,8 @@ def in_brief(results: Results) -> str:
                 )
     sentences = changes.copy()
     if moves:
-        sentences.append(f"The conclusion holds, but {_RULES['estimate_moves']}, {listed(moves)}.")
+        holds = "Otherwise the conclusion holds" if changes else "The conclusion holds"
+        sentences.append(f"{holds}, but {_RULES['estimate_moves']} {listed(moves)}.")
     if stable:
         sentences.append(f"The result is stable under {listed(stable)}.")
     curve, egger = results.sensitivity["contrast"], results.sensitivity["funnel"]["egger"]

@@ -82,9 +82,11 @@ def axis_limits(rows: Sequence[Row]) -> tuple[float, float]:
     ]
     first, third = np.quantile(points, [0.25, 0.75])
     reach = 5 * max(third - first, np.median(ends[:, 1] - ends[:, 0]) if len(ends) else 0)
-    values = np.concatenate([ends.ravel(), points, [0]])
+    values = np.concatenate([ends.ravel(), points])
     kept = np.concatenate([values[(values >= first - reach) & (values <= third + reach)], always])
     low, high = kept.min(), kept.max()
+    if min(abs(low), abs(high)) < high - low:  # zero is near enough to show
+        low, high = min(low, 0), max(high, 0)
     margin = 0.04 * (high - low) or 0.1
     return float(low - margin), float(high + margin)
 

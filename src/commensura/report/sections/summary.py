@@ -58,14 +58,12 @@ def prediction(results: Results) -> str:
     if results.metric == "z":
         limits += f" (r from {span(*results.as_r(overall, 'pi_low', 'pi_high').values())})"
     either = (
-        ", so it may lie on either side of zero"
+        ": that effect may lie on either side of zero"
         if overall["pi_low"] < 0 < overall["pi_high"]
         else ""
     )
-    return (
-        f"The true effect in a new study is expected to range from {limits}{either} "
-        f"({results.level} prediction interval)."
-    )
+    subject = f"The {results.level} prediction interval, for the true effect in a new study,"
+    return f"{subject} is {limits}{either}."
 
 
 def heterogeneity(results: Results) -> str:

@@ -1,0 +1,92 @@
+"""Verdicts, tipping points, and reviews too small for some of the analysis."""
+
+import numpy as np
+import pandas as pd
+import pytest
+from scipy import optimize, stats
+
+import commensura as cm
+
+
+def verdicts(table):
+    return {verdict["family"]: verdict for verdict in table.attrs["verdicts"]}
+
+
+def test_a_review_that_hinges_on_an_assumed_contrast():
+    experiments = [{"design": "experiment", "d": 0.75, "n1": 40, "n2": 40}] * 4
+    rows = pd.DataFrame([*experiments, *[{"r": -0.1, "n": 203}] * 2])
+    table = cm.sensitivity(rows, "z", tau2="none", test="z")
+
+    def limit(contrast):
+        """The lower limit by hand: eq. 4 and 16 of Pustejovsky (2014), and inverse variances."""
+        y = [np.arcsinh(0.75 / contrast), np.arctanh(-0.1)]
+        w = [4 * (0.75**2 + contrast**2) / (0.05 + 0.75**2 / 160), 400]
+        return np.average(y, weights=w) - stats.norm.isf(0.025) / np.sqrt(sum(w))
+
+    assert limit(2) > 0 > limit(0.5)
+    assert table.attrs["contrast"]["tipping_point"] == pytest.approx(
+        optimize.brentq(limit, 0.5, 2), abs=1e-5
+    )
+    assumption = verdicts(table)["assumption"]
+    assert assumption["status"] == "sensitive"
+    assert (assumption["rules"][0]["rule"], assumption["rules"][0]["variant"]) == (
+        "gains_zero",
+        "contrast: 0.5",
+    )
+
+
+def test_a_stable_review():
+    correlations = [{"r": r, "n": 100} for r in (0.26, 0.34, 0.22, 0.38, 0.3, 0.3)]
+    splits = [{"design": "dichotomized", "d": d, "n1": 50, "n2": 50} for d in (0.44, 0.54)]
+    table = cm.sensitivity(pd.DataFrame(correlations + splits), "r")
+    statuses = {family: verdict["status"] for family, verdict in verdicts(table).items()}
+    assert statuses == {
+        **dict.fromkeys(("coefficient_type", "conversion", "model", "leave_one_out"), "stable"),
+        **dict.fromkeys(("assumption", "small_study"), "not_run"),
+    }
+    assert table.attrs["contrast"] is None
+
+
+def test_a_biased_method_never_decides_a_verdict():
+    rows = pd.DataFrame({"design": "dichotomized", "d": [0.98, 1.0, 1.02], "n1": 300, "n2": 300})
+    table = cm.sensitivity(rows, "r", test="z")
+    main = cm.fit(cm.convert(rows, "r"), test="z").overall
+    textbook = table.set_index("variant")["estimate"]["textbook formula"]
+    assert abs(textbook - main["estimate"]) > 3 * main["se"]
+    assert verdicts(table)["conversion"]["status"] == "stable"
+
+
+def test_the_study_responsible_is_named():
+    rows = pd.DataFrame({"study": list("ABCD"), "yi": [-0.1, -0.05, -0.08, 0.9], "vi": 0.01})
+    table = cm.sensitivity(rows, "d", test="z")
+    fired = {rule["rule"]: rule["variant"] for rule in verdicts(table)["leave_one_out"]["rules"]}
+    assert fired == {"sign_changes": "D", "estimate_moves": "D"}
+    influence = table.attrs["influence"]
+    assert influence["on_estimate"][0] == influence["on_heterogeneity"][0] == "D"
+
+
+@pytest.mark.parametrize("metric", "rzd")
+@pytest.mark.parametrize("size", [1, 2, 3])
+def test_tiny_reviews_give_a_reason_for_each_part_skipped(size, metric):
+    rows = pd.DataFrame({"r": [0.2, 0.6, 0.1], "n": [40, 50, 60]}).head(size)
+    found = verdicts(cm.sensitivity(rows, metric))
+    assert all(verdict["reason"] for verdict in found.values() if verdict["status"] == "not_run")
+    assert "one type" in found["coefficient_type"]["reason"]
+    assert f"this review has {size}" in found["small_study"]["reason"]
+    assert (found["leave_one_out"]["status"] == "not_run") == (size == 1)
+    assert cm.multiverse(rows, metric)["estimate"].notna().any()
+
+
+def test_a_variant_that_cannot_be_fitted_is_listed_with_its_reason():
+    rows = pd.DataFrame([{"t": 2, "n": 30, "site": "a"}, {"spearman": 0.3, "n": 40, "site": "a"}])
+    table = cm.sensitivity(rows, "r", subsets={"Site b": {"site": "b"}}).set_index("variant")
+    for label in ("direct coefficients only (pearson)", "Site b"):
+        assert np.isnan(table["estimate"][label])
+        assert "No effect is left" in table["note"][label]
+
+
+def test_families_can_be_turned_off():
+    rows = pd.DataFrame({"r": [0.2, 0.6, 0.1], "n": [40, 50, 60]})
+    table = cm.sensitivity(rows, "r", skip=["model", "conversion"])
+    assert set(table["family"]) == {"leave_one_out"}
+    assert "turned off" in verdicts(table)["model"]["reason"]
