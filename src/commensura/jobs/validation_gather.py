@@ -1,0 +1,12 @@
+"""Join the parts of a simulation into one table."""
+
+from pathlib import Path
+
+import pandas as pd
+
+from commensura.storage import write_csv
+from commensura.validation.running import in_order, read_table
+
+
+def run(_settings: None, table: Path, **parts: Path) -> None:
+    write_csv(in_order(pd.concat(map(read_table, parts.values()))), table)

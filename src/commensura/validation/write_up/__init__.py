@@ -1,0 +1,33 @@
+"""The validation report, built from the blocks that a review's report is made of."""
+
+from commensura import __version__
+from commensura.report.blocks import Document
+from commensura.validation.evidence import Evidence
+from commensura.validation.write_up import (
+    jacobs_viechtbauer,
+    method,
+    pustejovsky,
+    reviews,
+    sanchez_meca,
+    single_routes,
+    summary,
+)
+
+_SECTIONS = (
+    summary.section,
+    reviews.section,
+    pustejovsky.section,
+    jacobs_viechtbauer.section,
+    sanchez_meca.section,
+    single_routes.rosenthal_rubin,
+    single_routes.mathur_vanderweele,
+    single_routes.other_routes,
+    method.section,
+    reviews.appendix,
+    sanchez_meca.appendix,
+)
+
+
+def document(evidence: Evidence) -> Document:
+    byline = [f"commensura {__version__}, simulations at the {evidence.size} size"]
+    return Document("Validation by simulation", byline, [part(evidence) for part in _SECTIONS])
