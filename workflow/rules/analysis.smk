@@ -1,10 +1,12 @@
 rule sheets:
     input:
-        of_analysis(parameters.sheet_inputs),
+        of_analysis(reruns.sheet_inputs),
     output:
         studies="results/{analysis}/stages/studies.json",
     log:
         "logs/{analysis}/sheets.log",
+    conda:
+        "../envs/jobs.yaml"
     threads: 1
     resources:
         mem_mb=2000,
@@ -12,7 +14,7 @@ rule sheets:
     params:
         job=parameters.JOB_COMMAND,
         settings=settings_for("sheets"),
-        content=of_analysis(parameters.sheet_digest),
+        content=of_analysis(reruns.sheet_digest),
         release=RELEASE,
     shell:
         "{params.job} sheets {log:q} {params.settings:q} studies={output.studies:q}"
@@ -27,6 +29,8 @@ rule effects:
         conversion="results/{analysis}/stages/conversion.json",
     log:
         "logs/{analysis}/effects.log",
+    conda:
+        "../envs/jobs.yaml"
     threads: 1
     resources:
         mem_mb=2000,
@@ -49,6 +53,8 @@ rule model:
         weights="results/{analysis}/stages/weights.json",
     log:
         "logs/{analysis}/model.log",
+    conda:
+        "../envs/jobs.yaml"
     threads: 1
     resources:
         mem_mb=2000,
@@ -73,6 +79,8 @@ rule sensitivity:
         sensitivity="results/{analysis}/stages/sensitivity.json",
     log:
         "logs/{analysis}/sensitivity.log",
+    conda:
+        "../envs/jobs.yaml"
     threads: 1
     resources:
         mem_mb=2000,

@@ -5,11 +5,12 @@ from pathlib import Path
 from snakemake.exceptions import WorkflowError
 
 from commensura.errors import InputError
-from commensura.jobs import parameters
+from commensura.jobs import parameters, reruns
 from commensura.jobs.failures import repeat_failures
+from commensura.jobs.locks import mark_as_running
 
 STARTED = time.time()
-RELEASE = parameters.release_digest()
+RELEASE = reruns.release_digest()
 
 try:
     # A Snakefile that uses this one as a module hands over its own `config`.
@@ -21,6 +22,8 @@ try:
         CONFIG = parameters.config_from_values(config)
 except InputError as error:
     raise WorkflowError(f"\n{error}") from None
+
+mark_as_running()
 
 
 wildcard_constraints:
@@ -45,7 +48,10 @@ def final_files():
     files = ["reports/index.html"]
     for name, analysis in CONFIG.analyses.items():
         results = ["effects.csv", "left_out.csv", "model.json"]
-        results += ["sensitivity.csv", "multiverse.csv"]
+        results += ["sensitivity.csv", "multiverse.csv", "changes.json"]
+        # Snakemake forgets a job that failed. Unless its output is asked for, a sheet that
+        # could not be read would go unnoticed from the second run on.
+        results += ["stages/studies.json"]
         reports = [f"report.{form}" for form in analysis.formats]
         reports += ["figures", "tables.xlsx", "methods.md", "references.bib"]
         files += [f"results/{name}/{file}" for file in results]

@@ -4,6 +4,7 @@ RESULTS = {
     "model": rules.model.output.model,
     "weights": rules.model.output.weights,
     "sensitivity": rules.sensitivity.output.sensitivity,
+    "changes": rules.history.output.changes,
 }
 
 
@@ -17,6 +18,8 @@ rule pages:
         references="reports/{analysis}/references.bib",
     log:
         "logs/{analysis}/pages.log",
+    conda:
+        "../envs/jobs.yaml"
     threads: 1
     resources:
         mem_mb=2000,
@@ -40,6 +43,8 @@ rule html:
         "reports/{analysis}/report.html",
     log:
         "logs/{analysis}/html.log",
+    conda:
+        "../envs/jobs.yaml"
     localrule: True
     threads: 1
     resources:
@@ -56,6 +61,8 @@ rule pdf:
         pdf="reports/{analysis}/report.pdf",
     log:
         "logs/{analysis}/pdf.log",
+    conda:
+        "../envs/jobs.yaml"
     threads: 1
     resources:
         mem_mb=2000,
@@ -75,6 +82,8 @@ rule exhibits:
         workbook="reports/{analysis}/tables.xlsx",
     log:
         "logs/{analysis}/exhibits.log",
+    conda:
+        "../envs/jobs.yaml"
     threads: 1
     resources:
         mem_mb=2000,
@@ -94,6 +103,8 @@ rule index:
         index="reports/index.html",
     log:
         "logs/index.log",
+    conda:
+        "../envs/jobs.yaml"
     localrule: True
     threads: 1
     resources:

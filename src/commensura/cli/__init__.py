@@ -6,8 +6,11 @@ import click
 
 from commensura import __version__
 from commensura.cli.check import check
+from commensura.cli.history import history
 from commensura.cli.init import init
 from commensura.cli.run import run
+from commensura.cli.schedule import schedule
+from commensura.cli.update import update
 from commensura.errors import InputError
 
 
@@ -21,7 +24,9 @@ class _Commands(click.Group):
 
 
 @click.group(
-    cls=_Commands, commands=[init, check, run], context_settings={"help_option_names": ["-h", "--help"]}
+    cls=_Commands,
+    commands=[init, check, run, update, history, schedule],
+    context_settings={"help_option_names": ["-h", "--help"]},
 )
 @click.version_option(__version__, prog_name="commensura")
 def main() -> None:

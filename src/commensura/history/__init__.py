@@ -1,0 +1,1 @@
+"""The numbered versions of a living review, and what changed between them."""

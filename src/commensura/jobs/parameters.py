@@ -1,6 +1,5 @@
-"""What the Snakefile needs to know to lay out the jobs, and when to rerun them."""
+"""What the Snakefile needs to know to lay out the jobs: their command and their settings."""
 
-import hashlib
 import json
 import shlex
 import sys
@@ -8,18 +7,15 @@ from collections.abc import Mapping, Sequence
 from pathlib import Path
 from typing import Any
 
-from commensura.errors import InputError
 from commensura.settings import (
     DEFAULT_CONFIG,
     Analysis,
     Config,
+    Presentation,
     SheetSettings,
     checked,
     read_yaml,
 )
-from commensura.sheets.files import sheet_files
-
-PACKAGE = Path(__file__).parent.parent
 
 _OVERALL_MODEL = {"tau2", "test", "level", "dependence", "rho"}
 _STAGE_SETTINGS: dict[str, Any] = {
@@ -32,6 +28,7 @@ _STAGE_SETTINGS: dict[str, Any] = {
         "sensitivity": True,
         "model": _OVERALL_MODEL,
     },
+    "history": set(Analysis.model_fields) - set(Presentation.model_fields),
     "report": None,  # all of them
 }
 
@@ -75,42 +72,3 @@ def stage_settings(stage: str, config: Config, name: str) -> str:
 def index_settings(config: Config) -> str:
     shown = {"title", "metric", "formats"}
     return json.dumps({name: a.model_dump(include=shown) for name, a in config.analyses.items()})
-
-
-def _sheets(analysis: Analysis) -> list[Path]:
-    try:
-        return sheet_files(analysis.studies)
-    except InputError:
-        return []  # the job will say what is wrong, and stop only this analysis
-
-
-def sheet_inputs(analysis: Analysis) -> list[str]:
-    # Snakemake keeps the parameters of past runs in .snakemake. Without them it would take old
-    # results for current, so a marker that is lost with them makes everything run again.
-    marker = Path(".snakemake/commensura-provenance")
-    if not marker.exists():
-        marker.parent.mkdir(exist_ok=True)
-        marker.touch()
-    # Snakemake reads braces as wildcards. The digest still follows such a file.
-    return [str(marker), *(str(path) for path in _sheets(analysis) if "{" not in str(path))]
-
-
-def sheet_digest(analysis: Analysis) -> str:
-    """A hash of the sheets' names and contents, since file dates can lie."""
-    try:
-        return _digest({str(path): path for path in _sheets(analysis)})
-    except OSError as error:
-        return f"unreadable: {error.strerror}"
-
-
-def release_digest() -> str:
-    """A hash of the installed code and templates."""
-    files = (p for p in PACKAGE.rglob("*.*") if p.suffix in (".py", ".html", ".css", ".js", ".toml"))
-    return _digest({path.relative_to(PACKAGE).as_posix(): path for path in sorted(files)})
-
-
-def _digest(files: Mapping[str, Path]) -> str:
-    digest = hashlib.sha256()
-    for name, path in files.items():
-        digest.update(name.encode("utf-8", "replace") + hashlib.sha256(path.read_bytes()).digest())
-    return digest.hexdigest()[:16]

@@ -162,4 +162,11 @@ def _sensitivity(results: Results) -> list[str]:
         _ADJUSTMENTS[name] for name in variants["variant"][variants["family"] == "small_study"]
     ]:
         sentences.append(f"Adjusted estimates came from {listed(adjusted)}.")
+    if (sequential := results.changes["details"]["sequential"]) and not sequential["reason"]:
+        sentences.append(
+            "To allow for repeated updating, we also computed a normal-mixture confidence "
+            "sequence (Robbins 1970; Howard et al. 2021), tuned to a standard error of "
+            f"{sequential['tuned_se']:g}. Where variances were estimated, its nominal level was "
+            "applied to the t distribution (Pocock 1977)."
+        )
     return [*sentences, f"All analyses were run with commensura {__version__}."]

@@ -34,6 +34,7 @@ class Results:
     sensitivity: dict[str, Any]
     variants: pd.DataFrame
     multiverse: pd.DataFrame
+    changes: dict[str, Any]
 
     @classmethod
     def load(cls, settings: dict[str, Any], files: Mapping[str, Path]) -> "Results":
@@ -51,6 +52,7 @@ class Results:
             sensitivity=sensitivity,
             variants=table_from_record(sensitivity["variants"]),
             multiverse=table_from_record(sensitivity["combinations"]),
+            changes=records["changes"],
         )
 
     @property
@@ -91,6 +93,7 @@ class Results:
             self.settings.model_dump(),
             self.messages,
             self.model,
+            self.changes,
             [s.headers for s in self.sources],
         )
         text = json.dumps(printed, ensure_ascii=False)

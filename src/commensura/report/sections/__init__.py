@@ -7,6 +7,7 @@ from commensura.report.blocks import Document
 from commensura.report.figures.lettering import find_fonts
 from commensura.report.results import Results
 from commensura.report.sections.audit import audit
+from commensura.report.sections.changes import changes
 from commensura.report.sections.forest import forest
 from commensura.report.sections.methods import methods
 from commensura.report.sections.moderators import moderators
@@ -20,8 +21,8 @@ def compose(results: Results) -> Document:
     fonts, missing = find_fonts(results.users_text())
     warnings = [
         *results.messages["invalid"],
-        *results.model["warnings"],
         *results.messages["warning"],
+        *results.model["warnings"],
     ]
     if missing:
         codes = ", ".join(f"U+{ord(letter):04X}" for letter in missing[:8])
@@ -33,6 +34,7 @@ def compose(results: Results) -> Document:
         )
     sections = [
         summary(results, warnings),
+        changes(results),
         forest(results),
         moderators(results),
         sensitivity(results),

@@ -1,0 +1,1 @@
+"""The texts that `commensura schedule` prints."""

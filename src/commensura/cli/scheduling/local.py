@@ -1,0 +1,69 @@
+"""Entries for cron and systemd, each quoted by that scheduler's own rules."""
+
+import re
+import shlex
+from pathlib import Path
+
+from commensura.cli.scheduling.timing import Timing
+from commensura.errors import InputError
+
+_UNITS = """\
+# Save the two parts under these names in ~/.config/systemd/user/, and then run:
+#   systemctl --user daemon-reload
+#   systemctl --user enable --now {name}.timer
+#   loginctl enable-linger    (so that it also runs while you are logged out)
+
+# ---- {name}.service ----
+[Unit]
+Description=Update a living review with commensura
+
+[Service]
+Type=oneshot
+ExecStart={command}
+
+# ---- {name}.timer ----
+[Unit]
+Description=Update a living review every {period}
+
+[Timer]
+OnCalendar={calendar}
+Persistent=true
+
+[Install]
+WantedBy=timers.target
+"""
+
+
+def cron_line(timing: Timing, folder: Path, command: list[str]) -> str:
+    _refuse_line_breaks(folder, command)
+    line = f"cd {_cron_word(str(folder))} && {' '.join(map(_cron_word, command))}"
+    return f"# Add this line with `crontab -e`.\n{timing.cron} {line}\n"
+
+
+def _cron_word(word: str) -> str:
+    """cron ends a command at a bare %. Outside quotes, the escape is right for the shell too."""
+    parts = [shlex.quote(part) if part else "" for part in word.split("%")]
+    return "\\%".join(parts)
+
+
+def systemd_units(timing: Timing, folder: Path, command: list[str]) -> str:
+    _refuse_line_breaks(folder, command)
+    # systemd allows no quotation mark in the path of a program, but any in an argument.
+    script = f"cd {shlex.quote(str(folder))} && exec {shlex.join(command)}"
+    return _UNITS.format(
+        name="-".join(["commensura", *re.findall("[a-z0-9]+", folder.name.lower())]),
+        command=f"/bin/sh -c {_systemd_word(script)}",
+        period=timing.period,
+        calendar=timing.calendar,
+    )
+
+
+def _systemd_word(word: str) -> str:
+    escapes = {"\\": "\\\\", '"': '\\"', "%": "%%", "$": "$$"}
+    return '"' + "".join(escapes.get(letter, letter) for letter in word) + '"'
+
+
+def _refuse_line_breaks(folder: Path, command: list[str]) -> None:
+    for word in (str(folder), *command):
+        if "\n" in word or "\r" in word:
+            raise InputError(f"{word!r} holds a line break, which no schedule can. Rename it.")

@@ -1,0 +1,45 @@
+"""The estimate that today's sheets give under the last version's settings.
+
+Only the sheets themselves can show this, since settings also govern how they are read. So it is
+worked out when a version is made, and stored with it.
+"""
+
+from commensura.errors import InputError
+from commensura.history.versions import Record, Version
+from commensura.models import refit
+from commensura.settings import Analysis, SheetSettings, checked
+from commensura.sheets import Studies
+
+
+def with_previous_settings(previous: Version, analysis: Analysis, studies: Studies) -> Record:
+    try:
+        estimate, reason = _estimate(previous, analysis, studies), None
+    except InputError as error:
+        estimate = None
+        reason = (
+            f"The new studies cannot be analysed under the settings of version {previous.number}: "
+            f"{str(error).splitlines()[0]}"
+        )
+    return {"version": previous.number, "estimate": estimate, "reason": reason}
+
+
+def _estimate(previous: Version, analysis: Analysis, studies: Studies) -> float:
+    # Imported here because most runs change no setting, and should not pay for it.
+    from commensura.effects import convert_studies, require_usable
+
+    earlier = checked(Analysis, previous.settings | {"studies": analysis.studies}, "settings.json")
+    if earlier.part(SheetSettings) != analysis.part(SheetSettings):
+        studies = _read_again(earlier, studies)
+    conversion = convert_studies(studies, earlier.metric, earlier.conversion)
+    require_usable(studies, conversion)
+    effects = conversion.effects
+    return refit(effects["yi"], effects["vi"], effects["study"], earlier.model).estimate
+
+
+def _read_again(earlier: Analysis, studies: Studies) -> Studies:
+    from commensura.sheets import load_studies
+
+    again = load_studies(earlier.studies, earlier.part(SheetSettings))
+    if [source.sha256 for source in again.sources] != [s.sha256 for s in studies.sources]:
+        raise InputError("a sheet was changed while the analysis ran.")
+    return again

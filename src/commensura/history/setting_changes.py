@@ -1,0 +1,42 @@
+"""The settings that a version stores, and how those of two versions differ."""
+
+from functools import cache
+
+from commensura.history.versions import Record
+from commensura.settings import Analysis, Presentation, SheetSettings
+
+_GROUPS = ("conversion", "model", "sensitivity")
+# The others only choose rows or fill blanks, and leave the stored cells as they were.
+_CHANGING_CELLS = set(SheetSettings.model_fields) - {"where", "on_invalid"}
+
+
+def stored_settings(analysis: Analysis) -> Record:
+    """All but the presentation and the names of the sheets, with the defaults written out."""
+    return analysis.model_dump(mode="json", exclude={"studies", *Presentation.model_fields})
+
+
+def changed_settings(old: Record, new: Record) -> list[Record]:
+    """A setting that one version's release did not have counts as being at its default."""
+    before, after = (_defaults() | _flat(settings) for settings in (old, new))
+    return [
+        {"setting": name, "old": before[name], "new": after[name]}
+        for name in after
+        if name in before and before[name] != after[name]
+    ]
+
+
+def changes_reading(changes: list[Record]) -> bool:
+    """Whether a cell can now be read otherwise although nobody edited it."""
+    return any(change["setting"] in _CHANGING_CELLS for change in changes)
+
+
+@cache
+def _defaults() -> Record:
+    return _flat(stored_settings(Analysis(studies=["any"], metric="r")))
+
+
+def _flat(settings: Record) -> Record:
+    flat = {name: value for name, value in settings.items() if name not in _GROUPS}
+    for group in _GROUPS:
+        flat |= {f"{group}.{name}": value for name, value in settings.get(group, {}).items()}
+    return flat

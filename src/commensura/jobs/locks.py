@@ -1,0 +1,81 @@
+"""Keep updates apart, and tell a Snakemake lock that is in use from one left by a crash.
+
+These are the kernel's own locks, which end with their last holder however it dies. They do not
+go through filelock, because one is shared among runs and the other is handed to a child process.
+"""
+
+import fcntl
+import os
+import shutil
+import time
+from collections.abc import Iterator
+from contextlib import contextmanager, suppress
+from pathlib import Path
+
+from commensura.errors import InputError
+
+STATE = Path(".snakemake/commensura")
+
+_RUNNING, _UPDATING = STATE / "running.lock", STATE / "updating.lock"
+_SNAKEMAKE_LOCKS = Path(".snakemake/locks")
+_POLL_SECONDS = 0.1
+
+
+def mark_as_running() -> None:
+    """Show, until this process ends, that a workflow is at work in this folder."""
+    with suppress(OSError):  # a file system without locks can still run the workflow
+        fcntl.flock(_open(_RUNNING), fcntl.LOCK_SH)
+
+
+@contextmanager
+def sole_update(patience: float) -> Iterator[int]:
+    """Wait for other updates and runs to end, and clear any lock that a killed one left.
+
+    Yields the lock's descriptor. A child that inherits it keeps others out even if we are killed.
+    """
+    deadline = time.monotonic() + patience
+    with _exclusive(_UPDATING, deadline) as descriptor:
+        with _exclusive(_RUNNING, deadline):
+            shutil.rmtree(_SNAKEMAKE_LOCKS, ignore_errors=True)
+        yield descriptor
+
+
+@contextmanager
+def _exclusive(path: Path, deadline: float) -> Iterator[int]:
+    try:
+        descriptor = _open(path)
+    except OSError as error:
+        raise _cannot_lock(path, error) from None
+    try:
+        while not _try_lock(descriptor, path):
+            if time.monotonic() >= deadline:
+                raise InputError(
+                    f"Another run or update is still at work in {Path.cwd()}, so this update did "
+                    "nothing. Try again when it has ended, or allow more time with --wait."
+                )
+            time.sleep(_POLL_SECONDS)
+        yield descriptor
+    finally:
+        os.close(descriptor)
+
+
+def _try_lock(descriptor: int, path: Path) -> bool:
+    try:
+        fcntl.flock(descriptor, fcntl.LOCK_EX | fcntl.LOCK_NB)
+    except BlockingIOError:
+        return False
+    except OSError as error:
+        raise _cannot_lock(path, error) from None
+    return True
+
+
+def _open(path: Path) -> int:
+    path.parent.mkdir(parents=True, exist_ok=True)
+    return os.open(path, os.O_RDWR | os.O_CREAT, 0o666)
+
+
+def _cannot_lock(path: Path, error: OSError) -> InputError:
+    return InputError(
+        f"{path.absolute()} cannot be locked: {error.strerror}. Keep the review where you may "
+        "write, on a file system that supports locks."
+    )

@@ -1,0 +1,44 @@
+"""The pooled estimate over time: by version of the review, or by year of the studies."""
+
+from collections.abc import Mapping, Sequence
+from typing import Any
+
+import numpy as np
+from matplotlib.figure import Figure as Drawing
+from matplotlib.ticker import MaxNLocator
+
+from commensura.arrays import Floats
+from commensura.report.figures.style import ACCENT, GREY, INK, plain_plot
+
+
+def trend_plot(
+    steps: Sequence[Mapping[str, Any]], along: str, x_title: str, axis_title: str
+) -> list[Drawing]:
+    x, estimate, low, high = np.array(
+        [(step[along], step["estimate"], step["ci_low"], step["ci_high"]) for step in steps], float
+    ).T
+    page, axes = plain_plot(x_title, axis_title.replace(" mean ", " mean\n"), 150)
+    bottom, top = _limits(estimate, low, high)
+    axes.vlines(x, np.maximum(low, bottom), np.minimum(high, top), colors=INK, linewidths=0.8)
+    axes.plot(x, estimate, color=ACCENT, linewidth=0.8, marker="s", markersize=3.5)
+    for beyond, edge, arrow in ((low < bottom, bottom, "v"), (high > top, top, "^")):
+        if beyond.any():
+            ends = np.full(beyond.sum(), edge)
+            axes.plot(x[beyond], ends, arrow, color=INK, markersize=3.5, clip_on=False)
+    if bottom < 0 < top:
+        axes.axhline(0, color=GREY, linewidth=0.6, zorder=1)
+    margin = max(0.03 * np.ptp(x), 0.5)
+    axes.set(xlim=(x.min() - margin, x.max() + margin), ylim=(bottom, top))
+    axes.xaxis.set_major_locator(MaxNLocator(10, integer=True, steps=[1, 2, 5, 10]))
+    axes.yaxis.set_major_locator(MaxNLocator(5, steps=[1, 2, 5, 10]))
+    return [page]
+
+
+def _limits(estimate: Floats, low: Floats, high: Floats) -> tuple[float, float]:
+    """An early interval on one degree of freedom must not flatten all the others."""
+    widths = high - low
+    reach = max(2 * float(np.quantile(widths, 0.5, method="lower")), widths[-1])
+    bottom = max(min(low.min(), 0), estimate.min() - reach)
+    top = min(max(high.max(), 0), estimate.max() + reach)
+    margin = 0.06 * (top - bottom)
+    return bottom - margin, top + margin
