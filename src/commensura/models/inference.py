@@ -95,9 +95,9 @@ def inference_for(fit: Fit, test: str, level: float) -> ModelBased | ClusterRobu
 
 
 def knha_is_narrower(fit: Fit, level: float) -> bool:
-    """Whether the rescaling shrinks the intervals by more than Student's t widens them."""
+    """Whether the rescaled intervals, though on Student's t, are over 5% narrower than z's."""
     t, z = critical_value(level, [fit.df, np.inf])
-    return bool(t * np.sqrt(fit.rss / fit.df) < z)
+    return bool(t * np.sqrt(fit.rss / fit.df) < 0.95 * z)
 
 
 def _wald(estimates: Floats, covariance: Floats) -> float:
