@@ -6,7 +6,8 @@ side of zero a limit is on, or which side of .05 a p value is on.
 """
 
 import math
-from collections.abc import Iterable
+from collections.abc import Callable, Iterable
+from functools import partial
 from typing import TypeGuard
 
 BLANK = "–"
@@ -38,6 +39,12 @@ def significant(value: float | None) -> str:
         return fixed(value, 0)
     decimals = 2 - math.floor(math.log10(abs(float(f"{value:.2e}"))))
     return fixed(value, max(decimals, 0)) if decimals <= 7 else _with_minus(f"{value:.2e}")
+
+
+def aligned(errors: Iterable[float]) -> Callable[[float | None], str]:
+    """One number of decimals for a table of coefficients: three digits of the smallest SE."""
+    decimals = max(3, 2 - math.floor(math.log10(min(filter(None, errors), default=1))))
+    return partial(limit, decimals=decimals) if decimals <= 7 else significant
 
 
 def p_value(p: float | None) -> str:

@@ -109,7 +109,7 @@ def specification_curve(
     top = axes_at(page, left, lower + 36, WIDTH - left - 10, 118)
     _band(top, rank, fits, step="mid")
     top.axhline(main, color=INK, linewidth=0.8, linestyle="--")
-    limits = (1, len(fits))
+    limits = (0.5, len(fits) + 0.5)
     top.set(
         xlim=limits,
         xticks=[],

@@ -25,7 +25,6 @@ from commensura.report.results import Results
 from commensura.report.sections.forest import interval_plot, result_row
 
 _MOST_PAIRS_PRINTED = 15
-_MOST_STUDIES_NAMED = 10
 
 
 def moderators(results: Results) -> Section:
@@ -67,14 +66,6 @@ def finding(moderator: dict[str, Any]) -> str:
         )
         claim = "the effect varies with these" if moderator["kind"] == "regression" else claim
         sentences = [f"{evidence} that {claim}: {test_statement(moderator)}.", _residual(moderator)]
-    if missing := moderator["missing"]:
-        names = "; ".join(missing[:_MOST_STUDIES_NAMED]) + "; …" * (
-            len(missing) > _MOST_STUDIES_NAMED
-        )
-        count = numbers.counted(len(missing), "study", "studies")
-        sentences.append(
-            f"Effects of {count} have no value, and are left out of this model only: {names}."
-        )
     return " ".join(filter(None, [*sentences, *moderator["warnings"]]))
 
 
@@ -82,7 +73,7 @@ def _residual(moderator: dict[str, Any]) -> str:
     if moderator["tau2"] is None:
         return ""
     q = (
-        f"QE = {numbers.fixed(moderator['q_residual'])}, "
+        f"QE\u00a0=\u00a0{numbers.fixed(moderator['q_residual'])}, "
         f"{numbers.p_statement(moderator['q_residual_p'])}"
     )
     text = (
@@ -159,13 +150,11 @@ def _coefficients(
     if not moderator["terms"]:
         return
     terms, notes = _terms(moderator)
+    show = numbers.aligned(terms["se"].dropna())
     headers = {"estimate": "Coefficient", "ci_low": "Lower", "ci_high": "Upper", "se": "SE"}
     columns = [
         text_column("Term", terms.index),
-        *(
-            number_column(header, terms[name], numbers.significant)
-            for name, header in headers.items()
-        ),
+        *(number_column(header, terms[name], show) for name, header in headers.items()),
         number_column("p", terms["p"], numbers.p_value),
         *notes,
     ]

@@ -2,6 +2,7 @@
 
 import platform
 from importlib.metadata import version
+from typing import Any
 
 import yaml
 
@@ -15,9 +16,12 @@ _LIBRARIES = ("snakemake", "numpy", "scipy", "pandas", "matplotlib", "weasyprint
 
 def provenance(results: Results) -> Section:
     settings = results.settings.model_dump(mode="json", exclude=set(Presentation.model_fields))
-    stated = {name: value for name, value in settings.items() if value not in (None, {})}
     text = yaml.safe_dump(
-        stated, allow_unicode=True, sort_keys=False, default_flow_style=None, width=100
+        _without_blanks(settings),
+        allow_unicode=True,
+        sort_keys=False,
+        default_flow_style=None,
+        width=100,
     )
     settled = results.model["settings"]
     software = [f"commensura {__version__}", f"Python {platform.python_version()}"]
@@ -28,11 +32,22 @@ def provenance(results: Results) -> Section:
     ]
     blocks: list[Block] = [
         Paragraph(f"{', '.join(software)}.", "Software."),
+        Table("sheets", "The sheets that were read.", sheets),
         Paragraph(
             f"The model ran with test: {settled['test']} and dependence: {settled['dependence']}.",
             "Settings.",
         ),
         Paragraph(text, style="verbatim"),
-        Table("sheets", "The sheets that were read.", sheets),
     ]
     return Section("provenance", "Provenance", blocks)
+
+
+def _without_blanks(settings: dict[str, Any]) -> dict[str, Any]:
+    groups = {
+        name: _without_blanks(settings[name])
+        for name in ("model", "sensitivity")
+        if name in settings
+    }
+    return {
+        name: value for name, value in (settings | groups).items() if value not in (None, {}, [])
+    }

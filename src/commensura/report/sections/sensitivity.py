@@ -92,7 +92,7 @@ def _variants(results: Results) -> Iterator[Block]:
             count_column("k", variants["k"]),
             *estimate_columns(variants, results.metric),
             number_column("τ²", variants["tau2"], lambda tau2: numbers.fixed(tau2, 4)),
-            text_column("Note", notes.str.strip()),
+            *[text_column("Note", notes.str.strip())] * any(notes),
         ]
         yield Table(
             "variants",
@@ -130,7 +130,7 @@ def _multiverse(results: Results) -> Iterator[Block]:
     found = results.sensitivity["multiverse"]
     yield Heading("All choices at once")
     yield Paragraph(multiverse_finding(results))
-    if not found["reason"]:
+    if not found["reason"] and found["fitted"] > 2:
         fits = results.multiverse.dropna(subset="estimate")
         yield Figure(
             "specification-curve",

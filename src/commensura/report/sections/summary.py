@@ -1,7 +1,6 @@
 """The first page: the answer, and how far to trust it."""
 
 from collections.abc import Iterator
-from textwrap import shorten
 
 from commensura.report import numbers, verdicts
 from commensura.report.blocks import Block, Items, Paragraph, Section
@@ -118,7 +117,7 @@ def coefficient_type(results: Results) -> str:
 def pooled_variances(results: Results) -> str:
     other = results.sensitivity["variance_at"]
     if other["same"]:
-        return "No variance here depends on its own effect, so variance_at: pooled changes nothing."
+        return "Variances at the pooled estimate (variance_at: pooled) give the same result."
     if other["setting"] == "study":
         return (
             "Variances are evaluated at the pooled estimate (variance_at: pooled). At each "
@@ -150,9 +149,15 @@ def rows_accounted_for(results: Results) -> str:
 def _warnings(warnings: list[str]) -> Iterator[Block]:
     if not warnings:
         return
-    shown = [
-        shorten(text, _LONGEST_WARNING, placeholder=" …") for text in warnings[:_MOST_WARNINGS]
-    ]
+    shown = [_shortened(text) for text in warnings[:_MOST_WARNINGS]]
     where = "" if shown == warnings else "The audit trail has all of them in full."
     yield Paragraph(where, f"{counted(len(warnings), 'warning')} to check.")
     yield Items(shown, "warnings")
+
+
+def _shortened(warning: str) -> str:
+    """A long warning lists many rows first. Its end says what is wrong, so that is kept."""
+    if len(warning) <= _LONGEST_WARNING:
+        return warning
+    start, end = warning[: _LONGEST_WARNING // 3], warning[-2 * _LONGEST_WARNING // 3 :]
+    return f"{start.rpartition(' ')[0]} … {end.partition(' ')[2]}"
