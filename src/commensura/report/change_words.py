@@ -55,8 +55,9 @@ def shift(details: dict[str, Any]) -> str:
     if len(causes) == 1:
         text = f"All of the shift of {_signed(found['total'])} came from {_CAUSES[causes[0]]}."
     else:
-        parts = listed(f"{_signed(found[cause])} from {_CAUSES[cause]}" for cause in causes)
-        text = f"The shift of {_signed(found['total'])} is made up of {parts}."
+        places = max(_decimals(found[cause]) for cause in causes)
+        parts = listed(f"{_signed(found[cause], places)} from {_CAUSES[cause]}" for cause in causes)
+        text = f"The shift of {_signed(found['total'], places)} is made up of {parts}."
     old, new = (details[side]["software"] for side in ("before", "after"))
     if old != new and causes != ["software"]:
         text += f" Any effect of going from commensura {old} to {new} is included in that."
@@ -105,8 +106,13 @@ def remarks(changes: dict[str, Any]) -> list[str]:
     return []
 
 
-def _signed(value: float) -> str:
-    decimals = next((places for places in range(3, 7) if round(value, places)), 3)
+def _decimals(value: float) -> int:
+    """Three, or as many as it takes for a small shift not to read as none."""
+    return next((places for places in range(3, 8) if round(value, places)), 3)
+
+
+def _signed(value: float, decimals: int | None = None) -> str:
+    decimals = decimals or _decimals(value)
     return "+" * (round(value, decimals) > 0) + fixed(value, decimals)
 
 

@@ -26,4 +26,4 @@ def column_widths(table: Table, rows: int) -> list[float]:
 def _measure(column: Column, rows: int) -> tuple[float, float]:
     cells = [text_width(column.show(value)[:500]) for value in column.values[:rows]]
     widest = max([text_width(column.header, bold=True), *cells])
-    return widest * _SCALE + _PADDING, sum(cells) / max(np.count_nonzero(cells), 1) + _PADDING
+    return widest * _SCALE + _PADDING, sum(cells) / max(sum(map(bool, cells)), 1) + _PADDING

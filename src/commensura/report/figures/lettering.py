@@ -3,6 +3,7 @@
 import re
 from collections.abc import Iterable
 from functools import cache
+from unicodedata import category
 
 from matplotlib import font_manager
 from matplotlib.ft2font import FT2Font, LoadFlags
@@ -11,6 +12,7 @@ from commensura.report.figures.style import FONT_SIZE
 from commensura.report.fonts import font_folder
 
 _MOST_LINES = 8
+_INVISIBLE = ("Cc", "Cf", "Zs", "Zl", "Zp")  # Unicode's controls and spaces
 
 
 @cache
@@ -52,7 +54,7 @@ def wrapped(text: str, width: float, bold: bool = False) -> list[str]:
 
 def find_fonts(texts: Iterable[str]) -> tuple[list[str], str]:
     """Installed fonts for the letters that ours lack, and the letters that no font has."""
-    letters = {letter for text in texts for letter in text if letter.isprintable()}
+    letters = {c for c in set("".join(texts)) if category(c) not in _INVISIBLE}
     missing = {letter for letter in letters if not _own_font().get_char_index(ord(letter))}
     families = []
     for path in sorted(font_manager.findSystemFonts(), key=_plainest_first) if missing else []:

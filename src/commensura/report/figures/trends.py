@@ -14,9 +14,7 @@ from commensura.report.figures.style import ACCENT, GREY, INK, plain_plot
 def trend_plot(
     steps: Sequence[Mapping[str, Any]], along: str, x_title: str, axis_title: str
 ) -> list[Drawing]:
-    x, estimate, low, high = np.array(
-        [(step[along], step["estimate"], step["ci_low"], step["ci_high"]) for step in steps], float
-    ).T
+    x, (estimate, low, high) = np.array([step[along] for step in steps]), _values(steps)
     page, axes = plain_plot(x_title, axis_title.replace(" mean ", " mean\n"), 150)
     bottom, top = _limits(estimate, low, high)
     axes.vlines(x, np.maximum(low, bottom), np.minimum(high, top), colors=INK, linewidths=0.8)
@@ -34,10 +32,22 @@ def trend_plot(
     return [page]
 
 
+def arrow_note(steps: Sequence[Mapping[str, Any]]) -> str:
+    """A sentence for the caption, with a leading space, if any interval is cut short."""
+    estimate, low, high = _values(steps)
+    bottom, top = _limits(estimate, low, high)
+    clipped = low.min() < bottom or high.max() > top
+    return " An arrow marks an interval that runs off the axis." if clipped else ""
+
+
+def _values(steps: Sequence[Mapping[str, Any]]) -> Floats:
+    return np.array([[step[name] for step in steps] for name in ("estimate", "ci_low", "ci_high")])
+
+
 def _limits(estimate: Floats, low: Floats, high: Floats) -> tuple[float, float]:
     """An early interval on one degree of freedom must not flatten all the others."""
     widths = high - low
-    reach = max(2 * float(np.quantile(widths, 0.5, method="lower")), widths[-1])
+    reach = max(float(np.quantile(widths, 0.5, method="lower")), widths[-1])
     bottom = max(min(low.min(), 0), estimate.min() - reach)
     top = min(max(high.max(), 0), estimate.max() + reach)
     margin = 0.06 * (top - bottom)

@@ -1,0 +1,65 @@
+"""One run of the real workflow, in an awkward folder, that all the report tests read."""
+
+import pandas as pd
+import pytest
+from filelock import FileLock
+from reviews import EXAMPLE, commensura, invented_correlations, make_review
+
+LABELS = [
+    "A label of one hundred and twenty characters, which goes on and on because somebody pasted "
+    "the whole title of the paper.",
+    "Müller & Åström",
+    "Χατζής 2019",
+    "$x$",
+    "<script>alert(1)</script>",
+    "{{ 7*7 }}",
+    "=1+1",
+    '<img src="missing.png">',
+    "Griffiths",
+    "Wide",
+]
+OTHER_SCRIPTS = ["田中 2019", "No font has \U0010fffd"]
+
+
+def awkward_analysis():
+    rows = pd.DataFrame({"study": LABELS, "yi": [0.1, 0.3, -0.2, 0.5, 0.2, 0.4, 0, 0.3, 0.2, 1.5]})
+    rows["vi"] = [0.02, 0.03, 0.05, 0.04, 0.02, 0.06, 0.03, 0.01, 0.07, (10.5 / 1.96) ** 2]
+    rows["Dose *(mg/day)*"] = [18, 14, "", 16, "nd", 3, 4, 5, 9, 11]
+    rows["<b>site</b>"] = ["@a", "$b$"] * 5
+    return {
+        "studies": rows,
+        "metric": "d",
+        "title": "<h1>{{ 7*7 }} it's $(echo 6)",
+        "authors": ["A. Invented", "B. Invented"],
+        "description": "<i>Invented</i> data.",
+        "axis_labels": ["Favours $a$", "Favours <b>"],
+        "model": {"moderators": ["Dose *(mg/day)*", "<b>site</b>"]},
+    }
+
+
+@pytest.fixture(scope="session")
+def labels():
+    return LABELS
+
+
+@pytest.fixture(scope="session")
+def review(tmp_path_factory, worker_id):
+    base = tmp_path_factory.getbasetemp()
+    shared = base if worker_id == "master" else base.parent
+    folder = shared / "OneDrive - Uni" / "Ann's review (v2)"
+    with FileLock(shared / "review.lock"):
+        if not folder.exists():
+            make_review(
+                folder,
+                example={"studies": EXAMPLE, "metric": "r", "model": {"test": "z"}},
+                awkward=awkward_analysis(),
+                single={"studies": invented_correlations(1), "metric": "z", "formats": ["html"]},
+                pair={
+                    "studies": invented_correlations(2).assign(study=OTHER_SCRIPTS),
+                    "metric": "r",
+                    "formats": ["html"],
+                },
+            )
+            (folder / "output.txt").write_text(commensura(folder, "run", "--cores", "2").stdout)
+    assert "(100%) done" in (output := (folder / "output.txt").read_text()), output
+    return folder
