@@ -37,7 +37,9 @@ def of_analysis(function):
 
 def settings_for(stage):
     """Only what a stage uses, so that a change of anything else does not rerun it."""
-    return lambda wildcards: parameters.stage_settings(stage, CONFIG, wildcards.analysis)
+    return lambda wildcards: parameters.stage_settings(
+        stage, CONFIG, wildcards.analysis
+    )
 
 
 def named_inputs(wildcards, input):

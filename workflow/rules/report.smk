@@ -43,9 +43,9 @@ rule html:
         "reports/{analysis}/report.html",
     log:
         "logs/{analysis}/html.log",
+    localrule: True
     conda:
         "../envs/jobs.yaml"
-    localrule: True
     threads: 1
     resources:
         mem_mb=100,
@@ -103,9 +103,9 @@ rule index:
         index="reports/index.html",
     log:
         "logs/index.log",
+    localrule: True
     conda:
         "../envs/jobs.yaml"
-    localrule: True
     threads: 1
     resources:
         mem_mb=200,

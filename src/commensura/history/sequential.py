@@ -29,7 +29,7 @@ def sequential_margin(se: Floats, df: Floats, tuned_se: float, level: float) -> 
     The boundary takes the variance as known. Since it is estimated, the boundary's nominal
     significance level is carried over to the t distribution, as Pocock (1977) does.
     """
-    z = se * mixture_boundary(se**-2, tuned_se**-2, 1 - level)
+    z = se * mixture_boundary(1 / se**2, 1 / tuned_se**2, 1 - level)
     return se * np.where(np.isinf(df), z, -special.stdtrit(df, special.ndtr(-z)))
 
 

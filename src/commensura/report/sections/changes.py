@@ -19,11 +19,10 @@ from commensura.report.blocks import (
     number_column,
     text_column,
 )
-from commensura.report.figures.trends import trend_plot
+from commensura.report.figures.trends import arrow_note, trend_plot
 from commensura.report.results import Results
 
 _MOST_LABELS = 60
-_ARROWS = "An arrow marks an interval that runs off the axis."
 
 
 def changes(results: Results) -> Section:
@@ -78,7 +77,7 @@ def _by_version(results: Results) -> Iterator[Block]:
     yield Heading("The estimate over time")
     if len(drawn) > 1:
         interval = f"{results.level} interval" if one_level else "interval"
-        caption = f"The estimate and {interval} that each version reported. {_ARROWS}"
+        caption = f"The estimate and {interval} that each version reported.{arrow_note(drawn)}"
         caption += " Versions on another metric are not drawn." * (len(drawn) < len(versions))
         yield Figure(
             "by-version",
@@ -112,7 +111,7 @@ def _by_year(results: Results) -> Iterator[Block]:
     steps = by_year["steps"]
     caption = (
         f"The cumulative estimate and its {results.level} interval, from the studies published up "
-        f"to each year. {_ARROWS}"
+        f"to each year.{arrow_note(steps)}"
     )
     if by_year["undated"]:
         caption += f" It leaves out {numbers.counted(by_year['undated'], 'effect')} with no year."
@@ -146,7 +145,7 @@ def _repeated_testing(results: Results) -> Iterator[Block]:
 
 
 def _limits(results: Results, interval: dict[str, Any]) -> str:
-    text = f"{results.metric} = {numbers.span(interval['ci_low'], interval['ci_high'])}"
+    text = f"{results.metric}\u00a0=\u00a0{numbers.span(interval['ci_low'], interval['ci_high'])}"
     if results.metric == "z":
         text += f" (r = {numbers.span(*results.as_r(interval, 'ci_low', 'ci_high').values())})"
     return text

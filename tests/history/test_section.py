@@ -1,0 +1,73 @@
+"""The report's "What changed" section."""
+
+from dataclasses import fields
+from pathlib import Path
+
+from history.living_review import LARGE_STUDY, ROWS, edited, record
+
+from commensura.report.blocks import Document, Figure, Paragraph, Table
+from commensura.report.pages import render_pages
+from commensura.report.results import Results
+from commensura.report.sections.changes import changes as section_of
+from commensura.settings import load_config
+
+MORE = [*ROWS, LARGE_STUDY]
+
+
+def section(changes):
+    given = {"changes": changes, "settings": load_config().analyses["trial"]}
+    return section_of(Results(**{field.name: given.get(field.name) for field in fields(Results)}))
+
+
+def exhibits(found):
+    return [block.key for block in found.blocks if isinstance(block, Figure | Table)]
+
+
+def prose(found):
+    text = " ".join(f"{b.lead} {b.text}" for b in found.blocks if isinstance(b, Paragraph))
+    return text.replace("\u00a0", " ")
+
+
+def test_first_version_is_a_line_and_the_cumulative_plot():
+    found = section(record(ROWS))
+    assert [type(block) for block in found.blocks] == [Paragraph, Figure]
+    assert "version 1" in prose(found)
+
+
+def test_later_version_reports_all_that_changed():
+    record(edited(ROWS, 0, country="<script>{{ 7*7 }}"))
+    found = section(record(MORE, model={"tau2": "DL"}))
+    assert exhibits(found) == ["edits", "changed-settings", "by-version", "versions", "cumulative"]
+    # By hand, the weighted means are 7.75 / 90.83 = 0.085 and 67.75 / 190.83 = 0.355.
+    for words in ("from d = 0.085", "+0.270 from the data", "Added (1). Eze 2021"):
+        assert words in prose(found)
+    assert "repeated testing inflates false positives" in prose(found)
+    assert "Sensitivity analysis. A 95% confidence sequence" in prose(found)
+    for page in render_pages(Document("Title", [], [found])):
+        assert "&lt;script&gt;{{ 7*7 }}" in page
+
+
+def test_conclusion_that_repeated_testing_undoes_is_called_provisional():
+    record(ROWS)
+    # The new estimate is 0.180 with a standard error of 0.072, so z is 2.5.
+    text = prose(section(record([*ROWS, LARGE_STUDY | {"yi": 0.266}])))
+    assert "The conclusion changed: the interval included zero, and now lies above zero." in text
+    assert "provisional" in text
+
+
+def test_versions_on_other_metrics_are_listed_but_not_drawn():
+    rows = [{"study": f"S{n}", "r": 0.3, "n": n} for n in (50, 80, 90)]
+    record(rows, metric="r")
+    found = section(record(rows, metric="z", model={"level": 0.9}))
+    assert exhibits(found) == ["changed-settings", "versions"]
+    table = next(b for b in found.blocks if isinstance(b, Table) and b.key == "versions")
+    values = {column.header: column.values for column in table.columns}
+    assert (values["Metric"], values["Level"]) == (["z", "r"], [0.9, 0.95])
+
+
+def test_damaged_version_is_named():
+    record(ROWS)
+    Path("history/trial/0001/model.json").unlink()
+    found = section(record(ROWS))
+    assert "No earlier version can be read" in prose(found)
+    assert "history/trial/0001 is damaged" in found.blocks[1].texts[0]
