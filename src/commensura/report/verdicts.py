@@ -65,10 +65,8 @@ def in_brief(results: Results) -> str:
             if gravest["rule"] == "estimate_moves":
                 moves.append(variant)
             else:
-                changes.append(
-                    f"The result is sensitive to {subject}: {_RULES[gravest['rule']]} {variant}."
-                )
-    sentences = changes.copy()
+                changes.append(f"to {subject} ({_RULES[gravest['rule']]} {variant})")
+    sentences = [f"The result is sensitive {listed(changes)}."] if changes else []
     if moves:
         holds = "Otherwise the conclusion holds" if changes else "The conclusion holds"
         sentences.append(f"{holds}, but {_RULES['estimate_moves']} {listed(moves)}.")

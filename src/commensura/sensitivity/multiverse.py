@@ -40,19 +40,17 @@ def _defensible_settings(settings: ConversionSettings) -> ConversionSettings:
 
 def _conversion_choices(review: Review, base: ConversionSettings) -> Choices:
     metrics = (review.metric, review.other_metric) if review.other_metric else (review.metric,)
-    plain = {metric: estimate_effects(review.plan, base, metric) for metric in metrics}
-    choices: Choices = {
-        name: values
-        for name, values in DEFENSIBLE.items()
-        if any(
-            not same_effects(
-                estimate_effects(review.plan, base.changed(**{name: value}), metric), plain[metric]
-            )
-            for value in values
-            if value != getattr(base, name)
-            for metric in metrics
-        )
-    }
+    choices: Choices = {}
+    for name, values in DEFENSIBLE.items():
+        distinct: dict[Any, list[Estimates]] = {}
+        for value in values:
+            effects = [
+                estimate_effects(review.plan, base.changed(**{name: value}), m) for m in metrics
+            ]
+            if not any(all(map(same_effects, effects, known)) for known in distinct.values()):
+                distinct[value] = effects
+        if len(distinct) > 1:
+            choices[name] = tuple(distinct)
     if review.other_metric:
         choices["metric"] = metrics
     if (assumed := review.assumed("contrast")).any():

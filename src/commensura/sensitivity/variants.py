@@ -118,10 +118,7 @@ def by_model(review: Review) -> Iterator[Variant]:
             if value not in ("auto", getattr(review.model, name)):
                 label = "tau2: none (common effect)" if value == "none" else f"{name}: {value}"
                 model = review.model.changed(**{name: value})
-                variant = review.variant("model", label, review.estimates, model)
-                # A test or dependence that the data do not allow has no result of its own.
-                refused = name != "tau2" and getattr(variant.result, name, value) != value
-                yield replace(variant, result=None) if refused else variant
+                yield review.variant("model", label, review.estimates, model)
 
 
 def by_subset(review: Review, settings: SensitivitySettings) -> Iterator[Variant]:

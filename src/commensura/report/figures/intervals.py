@@ -69,13 +69,14 @@ class _Line:
         return space_above + _ROW + _EXTRA_LINE * (len(self.labels) - 1)
 
 
-def axis_limits(rows: Sequence[Row], keep_points: bool = False) -> tuple[float, float]:
+def axis_limits(rows: Sequence[Row], reference: Row | None) -> tuple[float, float]:
     """Room for the summaries and the bulk of the intervals. Far outliers get arrows."""
     ends = np.array([(row.low, row.high) for row in rows if numbers.known(row.low)], dtype=float)
     points = np.array([row.estimate for row in rows if numbers.known(row.estimate)], dtype=float)
     summaries = [(row.low, row.high) for row in rows if row.kind in ("diamond", "prediction")]
     always = [end for limits in summaries for end in limits if numbers.known(end)]
-    if keep_points:
+    if reference:  # rows that are compared with a result are all of interest
+        always += [end for end in (reference.low, reference.high) if numbers.known(end)]
         always += [row.estimate for row in rows if row.kind == "point" and row.estimate]
     first, third = np.quantile(points, [0.25, 0.75])
     reach = 5 * max(third - first, np.median(ends[:, 1] - ends[:, 0]) if len(ends) else 0)
@@ -106,7 +107,7 @@ class _Layout:
         self.label_width = float(np.clip(longest, 90, 165))
         self.left = self.label_width + _GAP
         self.width = WIDTH - 1 - float(edges[-1]) - self.left
-        self.limits = axis_limits(plot.rows, keep_points=plot.reference is not None)
+        self.limits = axis_limits(plot.rows, plot.reference)
         self.ends = [wrapped(label, self.width / 2 + 60) for label in plot.end_labels or ()]
         self.foot = 30 + (_EXTRA_LINE * max(map(len, self.ends)) + 3 if self.ends else 0)
 
