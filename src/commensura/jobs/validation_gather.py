@@ -5,8 +5,8 @@ from pathlib import Path
 import pandas as pd
 
 from commensura.storage import write_csv
-from commensura.validation.running import in_order, read_table
+from commensura.validation.running import in_order
 
 
 def run(_settings: None, table: Path, **parts: Path) -> None:
-    write_csv(in_order(pd.concat(map(read_table, parts.values()))), table)
+    write_csv(in_order(pd.concat(map(pd.read_csv, parts.values()))), table)

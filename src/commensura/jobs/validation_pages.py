@@ -3,17 +3,18 @@
 from pathlib import Path
 from typing import Any
 
+import pandas as pd
+
 from commensura.report.pages import render_pages
 from commensura.storage import write_csv
 from commensura.validation.evidence import weigh
-from commensura.validation.running import read_table
 from commensura.validation.write_up import document
 
 
 def run(
     settings: dict[str, Any], checks: Path, cells: Path, screen: Path, paper: Path, **tables: Path
 ) -> None:
-    evidence = weigh({name: read_table(path) for name, path in tables.items()}, settings["size"])
+    evidence = weigh({name: pd.read_csv(path) for name, path in tables.items()}, settings["size"])
     write_csv(evidence.checks, checks)
     write_csv(evidence.cells, cells)
     for path, page in zip((screen, paper), render_pages(document(evidence)), strict=True):

@@ -10,6 +10,7 @@ from commensura.validation.layout import PRINTED
 
 CONDITION = ["delta", "cut", "n1", "n2", "skew"]
 _REPLICATES = 10_000
+_WIDEST_GAP = 0.25  # as a share of a printed variance
 _WORST_LAST = ("agrees", "explained", "unexplained")
 
 
@@ -28,7 +29,9 @@ def compared_cells(simulated: pd.DataFrame) -> pd.DataFrame:
     # The variance of the arcsine index is a constant, with no error to divide by.
     error = np.maximum(joint_error(cells, _REPLICATES), 1e-6)
     cells["errors"] = np.sign(gap) * np.maximum(gap.abs() - rounding, 0) / error
-    beyond = ~(cells["errors"].abs() <= MOST_ERRORS)
+    # A few wild replicates can give an error so large that any variance would seem to agree.
+    far = (cells["measure"] != "bias") & (gap.abs() > _WIDEST_GAP * cells["printed"])
+    beyond = far | ~(cells["errors"].abs() <= MOST_ERRORS)
     cells["verdict"], cells["explanation"] = np.where(beyond, "unexplained", "agrees"), ""
     for known in read_printed("sanchez_meca")["cell"]:
         covered = (cells["verdict"] == "unexplained") & matching(cells, known["where"])

@@ -1,7 +1,7 @@
 """What the papers state, and what we aim for, held against the simulated values."""
 
 import tomllib
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 from typing import Any
 
@@ -27,10 +27,11 @@ class Claim:
     high: float = np.inf
     rounding: float = 0.0  # half a unit in the last printed digit
     reached: bool = False  # the limits are the extremes that the paper found, not just bounds
-    excepted: dict[str, Any] | None = None  # the only conditions that the explanation covers
+    excepted: Sequence[dict[str, Any]] = ()  # the only conditions that the explanation covers
     explanation: str = ""
     open: bool = False  # the disagreement was looked into, and its cause was not found
     paper_replicates: float = np.inf
+    most_errors: float = MOST_ERRORS
 
 
 def read_printed(name: str) -> dict[str, Any]:
@@ -66,12 +67,16 @@ def joint_error(rows: pd.DataFrame, paper_replicates: float) -> Floats:
     return joint.to_numpy(dtype=np.float64)
 
 
-def _verdict(claim: Claim, beyond: pd.DataFrame) -> str:
-    if beyond.empty:
+def _verdict(claim: Claim, beyond: Mask, excepted: Mask) -> str:
+    if not beyond.any():
         return "agrees"
-    if claim.excepted is None or not matching(beyond, claim.excepted).all():
+    if not excepted[beyond].all():
         return "unexplained"
     return "open" if claim.open else "explained"
+
+
+def _outside(claim: Claim, values: Floats, slack: Floats | float) -> Mask:
+    return ~((claim.low - slack <= values) & (values <= claim.high + slack))
 
 
 def judge(claim: Claim, table: pd.DataFrame, whole_grid: bool = True) -> dict[str, Any]:
@@ -81,9 +86,13 @@ def judge(claim: Claim, table: pd.DataFrame, whole_grid: bool = True) -> dict[st
     if rows.empty:
         return named | {"values": 0, "verdict": "unexplained" if whole_grid else "not run"}
     values = rows["value"].to_numpy()
-    slack = claim.rounding + MOST_ERRORS * joint_error(rows, claim.paper_replicates)
-    beyond = ~((claim.low - slack <= values) & (values <= claim.high + slack))
-    found = _verdict(claim, rows[beyond])
+    slack = claim.rounding + claim.most_errors * joint_error(rows, claim.paper_replicates)
+    beyond, excepted = _outside(claim, values, slack), np.zeros(len(rows), dtype=bool)
+    for conditions in claim.excepted:
+        excepted |= matching(rows, conditions)
+    found = _verdict(claim, beyond, excepted)
+    # A known miss is told even in a run that is too short to show it beyond doubt.
+    known_miss = (excepted & _outside(claim, values, claim.rounding)).any()
     if claim.reached and whole_grid and not _reaches(claim, values, slack):
         found = "unexplained"
     return named | {
@@ -93,9 +102,10 @@ def judge(claim: Claim, table: pd.DataFrame, whole_grid: bool = True) -> dict[st
         "highest": values.max(),
         "error": rows["error"].to_numpy()[[values.argmin(), values.argmax()]].max(),
         "values": len(rows),
+        "most_errors": claim.most_errors,
         "beyond_errors": int(beyond.sum()),
         "verdict": found,
-        "explanation": claim.explanation if found in ("explained", "open") else "",
+        "explanation": claim.explanation if known_miss else "",
     }
 
 

@@ -1,8 +1,8 @@
 """Run the conditions of a simulation, all of them or one job's share."""
 
 from collections.abc import Callable, Iterable, Iterator
+from functools import cache
 from importlib import import_module
-from pathlib import Path
 from typing import Any
 
 import pandas as pd
@@ -18,12 +18,12 @@ def _module(simulation: str) -> Any:
     return import_module(f"commensura.validation.simulations.{simulation}")
 
 
-def conditions_of(simulation: str, size: Size) -> list[Condition]:
-    conditions: list[Condition] = _module(simulation).conditions(size)
-    return conditions
+@cache
+def conditions_of(simulation: str, size: Size) -> tuple[Condition, ...]:
+    return tuple(_module(simulation).conditions(size))
 
 
-def share_of(simulation: str, size: Size, job: int) -> list[Condition]:
+def share_of(simulation: str, size: Size, job: int) -> tuple[Condition, ...]:
     """The conditions of one job, counted from 1. They are dealt in turn, to even out the work."""
     return conditions_of(simulation, size)[job - 1 :: job_count(simulation, size)]
 
@@ -49,10 +49,6 @@ def in_order(table: pd.DataFrame) -> pd.DataFrame:
     """Rows and columns in an order that does not depend on how the jobs were split."""
     keys = sorted(set(table.columns) - set(_LAST_COLUMNS))
     return table[keys + _LAST_COLUMNS].sort_values([*keys, "measure"], ignore_index=True)
-
-
-def read_table(path: Path) -> pd.DataFrame:
-    return pd.read_csv(path, float_precision="round_trip")
 
 
 def run_simulation(simulation: str, size: Size) -> pd.DataFrame:

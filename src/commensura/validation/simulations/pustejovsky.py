@@ -20,6 +20,7 @@ CONTRASTS = (0.5, 1.0, 2.0)
 CUTOFFS = ("population", "sample")
 # A group is one in so many of the population. These are the ones that the paper draws.
 SPLITS, TAILS = (2, 3, 5), (3, 5, 8)
+_ONE_IN = {"full": ((2, 3, 5, 8),) * 2, "default": (SPLITS, TAILS), "quick": ((2,), (3,))}
 _SCALES = ("r", "taylor", "taylor_published")
 _RHOS = {
     "full": [step / 100 for step in range(96)],
@@ -29,7 +30,7 @@ _RHOS = {
 
 
 def conditions(size: Size) -> list[Condition]:
-    splits, tails = ((2, 3, 5, 8),) * 2 if size == "full" else (SPLITS, TAILS)
+    splits, tails = _ONE_IN[size]
     grid = partial(crossed, n=(20, 80) if size == "quick" else SIZES, rho=_RHOS[size])
     cells = [
         *grid(design=["continuous"]),

@@ -22,6 +22,7 @@ from commensura.validation.simulations.mixed_studies import KINDS, mixed_sheet
 # Each study's total n is one of these, at random.
 STUDY_SIZES = {"mixed": (20, 40, 80, 160), "small": (20, 40), "large": (80, 160)}
 _EFFECTS = {"r": (0.3, 0.5, 0.7), "z": (0.3, 0.5, 0.7), "d": (0.2, 0.5, 0.8)}  # rho, or delta
+_QUICK = {"effect": 0.5, "tau": 0.1, "k": 48, "sizes": "mixed"}
 _ROWS_AT_ONCE = 96_000
 # True effects stay within this many tau of their mean, which keeps a true r under 1.
 _FURTHEST = 2.9
@@ -36,7 +37,7 @@ def conditions(size: Size) -> list[Condition]:
         )
     ]
     if size == "quick":
-        cells = [c for c in cells if (c["effect"], c["tau"], c["sizes"]) == (0.5, 0.1, "mixed")]
+        cells = [c for c in cells if _QUICK.items() <= c.items()]
     count = {"quick": 500, "default": 3000, "full": 20_000}[size]
     return [Condition(cell, count) for cell in cells]
 

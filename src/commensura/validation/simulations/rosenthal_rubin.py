@@ -16,12 +16,13 @@ from commensura.validation.sheet import converted, planned
 
 # The share of the sample in group 1, by the test that gave the p.
 _SHARES = {"t": 0.5, "mann_whitney": 0.5, "t_unequal": 0.2}
+_DELTAS, _SIZES = (0, 0.2, 0.5, 0.8, 1.5), (10, 20, 40, 80, 160)
 
 
 def conditions(size: Size) -> list[Condition]:
-    sizes = (40,) if size == "quick" else (10, 20, 40, 80, 160)
+    deltas, sizes = ((0.5,), (40,)) if size == "quick" else (_DELTAS, _SIZES)
     count = {"quick": 2000, "default": 10_000, "full": 100_000}[size]
-    cells = crossed(test=_SHARES, delta=(0, 0.2, 0.5, 0.8, 1.5), n=sizes)
+    cells = crossed(test=_SHARES, delta=deltas, n=sizes)
     return [Condition(cell, count) for cell in cells]
 
 

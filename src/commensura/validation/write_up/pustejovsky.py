@@ -48,7 +48,8 @@ def section(evidence: Evidence) -> Section:
     design = (
         "Bivariate normal scores are sampled whole, set by an experiment, split in two, or cut to "
         "their extremes, as in the paper's Table 3. Groups have fixed sizes. The paper prints its "
-        "results as figures, so its text gives the values to compare with. It divides Pearson's "
+        "results as figures, so its text gives the values to compare with. Where a source is "
+        "marked as read, the limits are our reading of its words. It divides Pearson's "
         "variance by n; we divide by n − 1, which lessens the shortfall that it reports."
     )
     pole = (

@@ -17,15 +17,16 @@ from commensura.validation.write_up.tables import (
     in_words,
     largest_errors,
     spread_out,
+    unbroken,
     worst,
 )
 
 _METRICS = ("r", "z", "d")
 _METHODS = {"textbook": "Textbook", "study": "Study", "pooled": "Pooled"}
 _MEASURES = {"bias": "bias", "coverage": "coverage", "false_positives": "false positives"}
-_SIZES = {name: f"{n[0]}–{n[-1]}" for name, n in STUDY_SIZES.items()}
+_SIZES = {name: f"{n[0]} to {n[-1]}" for name, n in STUDY_SIZES.items()}
 _SOURCES = {
-    "pooled": "Review, pooled variances",
+    "pooled": "Review, pooled",
     "true_weights": "Review, true weights",
     "pearson": "Pearson studies",
     "median_split": "Median splits",
@@ -84,8 +85,8 @@ def overview(table: pd.DataFrame) -> Table:
         for header, measure in ranges.items()
     ]
     caption = (
-        "The pooled estimate and its 95% interval, over all conditions. The last two columns use "
-        "the default test, auto, which is z where tau² is estimated as zero. "
+        "The pooled estimate and its 95% interval, over all conditions. The last two columns are "
+        "for the default test, auto, which drops Knapp-Hartung where tau² is estimated as zero. "
         + largest_errors(select(table, method=list(_METHODS)), _MEASURES)
     )
     return Table("reviews", caption, columns)
@@ -93,7 +94,7 @@ def overview(table: pd.DataFrame) -> Table:
 
 def _figure(table: pd.DataFrame) -> Figure:
     rows = select(table, sizes="mixed", tau=0.1, k=48)
-    curves = Curves("effect", "ρ, or δ", (0.2, 0.5, 0.8), "method", _METHODS)
+    curves = Curves("effect", "ρ, or δ", (0.3, 0.5, 0.7), "method", _METHODS)
     strips = [
         Strip(words.capitalize(), {"measure": measure}, reference)
         for (measure, words), reference in zip(_MEASURES.items(), (0, 0.95, 0.05), strict=True)
@@ -110,7 +111,7 @@ def _figure(table: pd.DataFrame) -> Figure:
 def _sources_of_bias(rows: pd.DataFrame) -> Table:
     columns = [text_column("Estimate from", _SOURCES.values())] + [
         figures_column(
-            f"On {metric}, n\u00a0{_SIZES[sizes]}",
+            f"On {metric}, " + unbroken(f"n {_SIZES[sizes]}"),
             (worst(select(rows, metric=metric, sizes=sizes, method=name)) for name in _SOURCES),
         )
         for metric in _METRICS
@@ -138,7 +139,7 @@ def _conditions(table: pd.DataFrame) -> Iterator[Table]:
     }
     for metric in _METRICS:
         rows = select(table, metric=metric, method=list(_METHODS))
-        keys = {"sizes": "n", "effect": "δ" if metric == "d" else "ρ", "tau": "tau", "k": "k"}
+        keys = {"sizes": "n", "effect": "δ" if metric == "d" else "ρ", "tau": "τ", "k": "k"}
         caption = (
             f"Bias, coverage and false positives on {metric}. {largest_errors(rows, _MEASURES)}"
         )

@@ -27,6 +27,8 @@ _INDICES = {
     "probit": "Probit",
     "biserial_phi": "Biserial phi",
 }
+_DIGIT = "\u2007"  # a space as wide as one
+_BRACKETS = _DIGIT * 2 + "\u00a0" * 2 + "\u202f"
 _MEASURES = {
     "bias": "bias",
     "squared_error": "empirical variance",
@@ -43,13 +45,14 @@ def section(evidence: Evidence) -> Section:
         "squared error about δ, and so is ours."
     )
     found = (
-        f"Of {len(cells):,} printed cells, {(cells['verdict'] == 'agrees').sum():,} are within "
-        f"four Monte Carlo errors of ours, and {(cells['errors'].abs() <= 2).mean():.0%} within "
-        "two. The last section of this report has every cell."
+        f"Of {len(cells):,} printed cells, {(cells['verdict'] == 'agrees').sum():,} agree with "
+        f"ours, and {(cells['errors'].abs() <= 2).mean():.0%} are within two Monte Carlo errors. "
+        "A cell is apart if the gap exceeds four errors or, for a variance, a quarter of it. "
+        "The last section of this report has every cell."
     )
     gaps = (
         "The gaps between our cells and the printed ones, beside the normal curve that chance "
-        "alone would give. Gaps within rounding count as zero; those beyond four are tabled below."
+        "alone would give. Gaps within rounding count as zero; those beyond four are not drawn."
     )
     blocks = [
         Paragraph(design),
@@ -88,16 +91,30 @@ def _digits(value: float) -> str:
 def _ours(cell: Any) -> str:
     """The value, with its error in units of its last digit."""
     units = round(cell.error * (10_000 if abs(cell.value) < 1 else 100))
-    return f"{_digits(cell.value)}({units}){'' if cell.verdict == 'agrees' else '*'}"
+    return f"{_digits(cell.value)}({units})"
+
+
+def _in_line(cell: Any) -> tuple[str, str]:
+    """The printed value and ours, padded so that their digits line up."""
+    if cell is None:
+        return "", ""
+    ours = _ours(cell)
+    star, short = "" if cell.verdict == "agrees" else "*", ours[-3] == "("
+    return _digits(cell.printed) + _BRACKETS, star + ours + _DIGIT * short
 
 
 def _condition(delta: float, cut: float, n1: int, n2: int, skew: float) -> str:
-    return f"{delta:g}, {cut:g}, {f'skew {skew:g}' if skew else f'{n1}/{n2}'}".replace("0.", ".")
+    return f"{delta:g}, {cut:g}, {f'skew {skew:g}' if skew else f'{n1:g}/{n2:g}'}".replace(
+        "0.", "."
+    )
 
 
 def _disagreements(cells: pd.DataFrame) -> Iterator[Block]:
     if cells.empty:
         return
+    cells = cells.sort_values("explanation", ascending=False, kind="stable")
+    repeated = cells["explanation"].duplicated() & (cells["verdict"] == "explained")
+    reasons = cells["explanation"].mask(repeated, "Likewise.").replace("", "Unexplained.")
     rows: list[Any] = list(cells.rename(columns={"index": "name"}).itertuples())
     columns = [
         text_column(
@@ -107,11 +124,11 @@ def _disagreements(cells: pd.DataFrame) -> Iterator[Block]:
             "δ, cut, sizes", (_condition(*c) for c in cells[CONDITION].to_numpy(object))
         ),
         figures_column("Printed", map(_digits, cells["printed"])),
-        figures_column("Ours", (_ours(cell).removesuffix("*") for cell in rows)),
-        text_column("Why", (cell.explanation or "Unexplained." for cell in rows)),
+        figures_column("Ours", map(_ours, rows)),
+        text_column("Why", reasons),
     ]
     caption = (
-        "The cells that differ by more than four errors. Brackets hold our error in the last "
+        "The cells that are apart. Brackets hold our error in the last "
         "digits. An exact value is the sum over every possible table, with no simulation."
     )
     yield Table("cells-apart", caption, columns, whole_in="sanchez_meca_cells.csv")
@@ -120,23 +137,24 @@ def _disagreements(cells: pd.DataFrame) -> Iterator[Block]:
 def appendix(evidence: Evidence) -> Section:
     legend = (
         "Under each printed line is ours, with its Monte Carlo error in the last digits: .0123(30) "
-        "is .0123 ± .0030. The paper's error is about the same. A star marks a gap of more than "
-        "four errors. A condition is δ, the cut, and the two group sizes or, for 30 each, the skew."
+        "is .0123 ± .0030. The paper's error is about the same. A star marks cells that are apart. "
+        "A condition is δ, the cut, and the two group sizes or, for 30 each, the skewness."
     )
-    tables = [_printed_table(rows) for _, rows in evidence.cells.groupby(["table", "measure"])]
-    tables.sort(key=lambda table: int(table.key.split("-")[1]) + 100 * table.key.startswith("foot"))
+    tables = [
+        _printed_table(rows)
+        for _, printed in evidence.cells.groupby("table", sort=False)
+        for _, rows in printed.groupby("measure")
+    ]
     return Section("cells", "Every cell of Sánchez-Meca et al.", [Paragraph(legend), *tables])
 
 
 def _printed_table(cells: pd.DataFrame) -> Table:
     name, measure = cells.iloc[0][["table", "measure"]]
     lines: list[list[str]] = []
-    for condition, rows in cells.groupby(CONDITION, sort=False):
+    for _, rows in cells.groupby(CONDITION, sort=False):
         by_index: dict[Any, Any] = {c.Index: c for c in rows.set_index("index").itertuples()}
-        line = [by_index.get(index) for index in _INDICES]
-        label = _condition(*condition)  # type: ignore[arg-type]
-        lines.append([label, *(_digits(cell.printed) if cell else "" for cell in line)])
-        lines.append(["ours", *(_ours(cell) if cell else "" for cell in line)])
+        printed, ours = zip(*(_in_line(by_index.get(index)) for index in _INDICES), strict=True)
+        lines += [[_condition(*rows[CONDITION].to_numpy()[0]), *printed], ["ours", *ours]]
     headers = ("Condition", *_INDICES.values())
     columns = list(map(figures_column, headers, zip(*lines, strict=True)))
     count = apart((cells["verdict"] != "agrees").sum(), len(cells))

@@ -7,7 +7,13 @@ import pandas as pd
 from commensura.report.blocks import Paragraph, Section, Table
 from commensura.validation.claims import select
 from commensura.validation.evidence import Evidence
-from commensura.validation.write_up.tables import check_blocks, in_words, largest_errors, spread_out
+from commensura.validation.write_up.tables import (
+    check_blocks,
+    in_words,
+    largest_errors,
+    spread_out,
+    unbroken,
+)
 
 _MEASURES = {"bias": "bias", "variance_ratio": "variance ratio", "coverage": "coverage"}
 _TESTS = {"t": "t, equal groups", "mann_whitney": "Mann-Whitney", "t_unequal": "t, 20/80 groups"}
@@ -30,7 +36,7 @@ def _accuracy(
 ) -> Table:
     """Bias, variance ratio and coverage, for each level of `by`."""
     across = {
-        f"{words.capitalize()}, {label.format(level)}": {by: level, "measure": measure}
+        f"{words.capitalize()}, {unbroken(label.format(level))}": {by: level, "measure": measure}
         for level in sorted(set(rows[by]), reverse=by == "scale")
         for measure, words in _MEASURES.items()
     }
@@ -51,7 +57,9 @@ def rosenthal_rubin(evidence: Evidence) -> Section:
     blocks = [
         Paragraph(text),
         *check_blocks(evidence, "rosenthal_rubin", "Rosenthal & Rubin (2003) simulate nothing."),
-        _accuracy("equivalents", "r and d equivalent.", rows, keys, "scale", "{}"),
+        _accuracy(
+            "equivalents", "r and d equivalent, in some conditions.", rows, keys, "scale", "{}"
+        ),
     ]
     return Section("rosenthal-rubin", "Rosenthal & Rubin: from a p value", blocks)
 
@@ -67,7 +75,14 @@ def mathur_vanderweele(evidence: Evidence) -> Section:
     blocks = [
         Paragraph(text),
         *check_blocks(evidence, "mathur_vanderweele", "Mathur & VanderWeele (2020), supplement."),
-        _accuracy("exposures", "d from r.", select(rows, n=[20, 200]), keys, "n", "n = {}"),
+        _accuracy(
+            "exposures",
+            "d from r, in some conditions.",
+            select(rows, n=[20, 200]),
+            keys,
+            "n",
+            "n = {}",
+        ),
     ]
     return Section("mathur-vanderweele", "Mathur & VanderWeele: r to d", blocks)
 
@@ -85,6 +100,8 @@ def other_routes(evidence: Evidence) -> Section:
     blocks = [
         Paragraph(text),
         *check_blocks(evidence, "other_routes", "The remaining routes to r and z."),
-        _accuracy("others", "On r.", select(rows, scale="r"), keys, "n", "n = {}"),
+        _accuracy(
+            "others", "On r, in some conditions.", select(rows, scale="r"), keys, "n", "n = {}"
+        ),
     ]
     return Section("other-routes", "Ranks, tables and natural groups", blocks)

@@ -35,8 +35,10 @@ _ADVICE = (
     "and makes the test of coefficient type find differences that are not there.",
     "Pool mixed correlations on r, with variance_at: pooled. With each study's own variance, a "
     "large r gets too much weight.",
-    "On z and on d, keep variance_at: study. There the studies' estimates are too large at small "
-    "n, and each study's own variance offsets that, where a pooled one does not.",
+    "Prefer r to z when small studies give biserials. On z their estimates are too large: pooled "
+    "variances pass that bias on, and each study's own overcorrect it.",
+    "On d, keep variance_at: study. Small tables overstate d, which each study's own variance "
+    "offsets and a pooled one does not.",
     "Keep Soper's variance, the Taylor series with our variance of z, and Cox's index.",
     "All of this is for normal scores, exact statistics and no selective reporting. Skewed scores "
     "bias every index of a 2x2 table downward.",

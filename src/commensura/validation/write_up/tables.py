@@ -16,10 +16,14 @@ def figures_column(header: str, texts: Iterable[str]) -> Column:
     return Column(header, list(texts), numeric=True)
 
 
+def unbroken(text: str) -> str:
+    return text.replace(" ", "\u00a0")
+
+
 def level_column(header: str, levels: Iterable[Any]) -> Column:
     values = list(levels)
     if all(isinstance(value, str) for value in values):
-        return text_column(header, values)
+        return figures_column(header, values)  # which keeps each label on one line
     return Column(header, values, lambda level: f"{level:g}", numeric=True)
 
 
@@ -97,7 +101,7 @@ def check_blocks(evidence: Evidence, simulation: str, caption: str) -> Sequence[
     ]
     legend = (
         "Ours is the range over the conditions, and Error the larger Monte Carlo error of its two "
-        "ends. Apart counts the values that miss the statement by more than four errors."
+        f"ends. Apart counts the values that miss by over {checks['most_errors'].max():g} errors."
     )
     notes = [
         Paragraph(text, f"No. {number}.")
