@@ -27,8 +27,12 @@ def checksum(content: bytes) -> str:
 
 def history_digest(folder: Path) -> str:
     """A hash that changes when a version is added, removed, damaged or restored."""
+    try:
+        numbers = version_numbers(folder)
+    except OSError:
+        return "unreadable"  # the history job will say why, and stop only its own analysis
     lines = []
-    for number in version_numbers(folder):
+    for number in numbers:
         lines.append(str(number))
         for file in sorted(version_folder(folder, number).glob("[!.]*")):
             try:

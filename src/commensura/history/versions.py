@@ -8,6 +8,7 @@ from functools import cached_property
 from pathlib import Path
 from typing import Any, TypeAlias
 
+from commensura.errors import InputError
 from commensura.history.layout import checksum, version_folder, version_numbers
 
 Record: TypeAlias = dict[str, Any]
@@ -85,7 +86,7 @@ class _NewerFormatError(Exception):
 
 def read_history(folder: Path) -> History:
     versions, problems, expected = [], {}, 1
-    for number in version_numbers(folder):
+    for number in _numbers(folder):
         if number > expected:
             problems[expected] = _missing(folder, expected, number - 1)
         expected, path = number + 1, version_folder(folder, number)
@@ -102,6 +103,15 @@ def read_history(folder: Path) -> History:
                 f"{FORMAT}. It was left alone and not used. Upgrade commensura to read it."
             )
     return History(versions, problems)
+
+
+def _numbers(folder: Path) -> list[int]:
+    try:
+        return version_numbers(folder)
+    except OSError as error:
+        raise InputError(
+            f"{folder} cannot be read: {error.strerror}. Check that you can open it."
+        ) from None
 
 
 def _missing(folder: Path, first: int, last: int) -> str:

@@ -1,0 +1,103 @@
+"""What `commensura update` says and waits for. A stand-in takes Snakemake's place."""
+
+import shutil
+import subprocess
+import sys
+from importlib import import_module
+from pathlib import Path
+
+import pytest
+from click.testing import CliRunner
+from history.living_review import LARGE_STUDY, ROWS, edited, record, write_config
+
+from commensura.cli import main
+
+MORE = [*ROWS, LARGE_STUDY]
+
+
+@pytest.fixture(autouse=True)
+def at_version_one(tmp_path, monkeypatch):
+    monkeypatch.chdir(tmp_path)
+    stand_in(monkeypatch, "true")
+    record(ROWS)
+    assert update() == ""
+
+
+def stand_in(monkeypatch, script):
+    module = import_module("commensura.cli.update")
+    monkeypatch.setattr(module, "snakemake_command", lambda _: ["sh", "-c", script])
+
+
+def update(*arguments, status=0, on_change=None):
+    if on_change:
+        write_config(Path(), {"trial": {}}, on_change=on_change)
+    result = CliRunner().invoke(main, ["update", *arguments], catch_exceptions=False)
+    assert result.exit_code == status, result.output
+    return result.output
+
+
+def test_change_is_told_once_and_labels_stay_text():
+    record([*ROWS, LARGE_STUDY | {"study": "$(touch run) 田中"}])
+    summary = update(on_change="cat >> told.txt")
+    assert summary.startswith("trial: version 2, against version 1\n")
+    assert "Added (1): $(touch run) 田中" in summary
+    assert "The conclusion changed" in summary
+    assert update() == ""
+    assert Path("told.txt").read_text(encoding="utf-8") == summary
+    assert not Path("run").exists()
+
+
+def test_summary_covers_all_versions_since_the_last_and_stays_short():
+    record(MORE)
+    record([*MORE, *(LARGE_STUDY | {"study": f"S{n}", "yi": n / 100} for n in range(99))])
+    summary = update()
+    assert "version 3, against version 1" in summary
+    assert "Added (100): Eze 2021" in summary
+    assert len(summary) < 600
+
+
+def test_summary_is_sent_again_if_on_change_fails():
+    record(MORE)
+    assert "on_change command failed with status 3" in update(on_change="exit 3", status=1)
+    assert "version 2" in update(on_change="cat > told.txt")
+    assert "version 2" in Path("told.txt").read_text(encoding="utf-8")
+
+
+def test_damage_is_told_once():
+    record(MORE)
+    update()
+    Path("history/trial/0001/model.json").unlink()
+    assert "history/trial/0001 is damaged" in update()
+    assert update() == ""
+
+
+def test_history_begun_again_is_news():
+    shutil.rmtree("history")
+    record(edited(ROWS, 0, yi=0.2))
+    assert update().startswith("trial: version 1.")
+
+
+def test_failure_outside_a_job_shows_the_end_of_the_log(monkeypatch):
+    stand_in(monkeypatch, "echo No such executor >&2; exit 1")
+    assert "No such executor" in update(status=1)
+
+
+def test_review_can_be_named_from_elsewhere(tmp_path, monkeypatch):
+    record(MORE)
+    monkeypatch.chdir("config")
+    assert "version 2" in update("--directory", str(tmp_path), "--configfile", "config.yaml")
+
+
+def test_lock_of_a_live_run_is_kept_and_that_of_a_dead_one_cleared():
+    lock = Path(".snakemake/locks/0.output.lock")
+    lock.parent.mkdir()
+    lock.touch()
+    script = "from commensura.jobs import locks; locks.mark_as_running(); print(); input()"
+    pipes = {"stdin": subprocess.PIPE, "stdout": subprocess.PIPE}
+    with subprocess.Popen([sys.executable, "-u", "-c", script], **pipes) as run:
+        run.stdout.readline()
+        assert "still at work" in update("--wait", "0", status=1)
+        assert lock.exists()
+        run.kill()
+    assert update("--wait", "0") == ""
+    assert not lock.exists()
