@@ -14,6 +14,10 @@ from commensura.models.multilevel import GRID_STEP, Components, Likelihood
 from commensura.models.numerics.roots import find_roots
 
 _SETTLED = 1e-5  # the error left after a move is about the square of that move
+_FINE_STEP = 0.035  # in the log ratio of the variances; at this spacing a parabola fits
+_NEAR_ROUNDS = 4
+_NEIGHBOURS = np.arange(-1, 2)
+_SMALLEST_POSITION = 1e-6  # a total of zero has no shares
 
 
 def profile_interval(likelihood: Likelihood, fitted: Components, level: float) -> Floats:
@@ -29,6 +33,12 @@ def profile_interval(likelihood: Likelihood, fitted: Components, level: float) -
     shares = np.full(2, fitted.between / total if total else 0.5)
     excess = partial(_excess, likelihood, least, critical)
     ends = _rejection_points(excess, ends, shares)
+    # Following the fit's own peak is cheap, and usually leaves the full search nothing to move.
+    for _ in range(_NEAR_ROUNDS):
+        shares = _nearby_shares(likelihood, ends, shares)
+        previous, ends = ends, _rejection_points(excess, ends, shares)
+        if np.abs(ends - previous).max() ** 2 < _SETTLED / 10:
+            break
     while True:
         moved = _rejection_points(excess, ends, _best_shares(likelihood, ends))
         if np.abs(moved - ends).max() < _SETTLED:
@@ -68,26 +78,42 @@ def _best_shares(likelihood: Likelihood, position: Floats) -> Floats:
     The grids are even in the log ratio of the two variances, each plus the scale, which runs
     from −position to position.
     """
-    position = np.maximum(position, 1e-6)
-    total = np.expm1(position)[:, None]
-
-    def shares(log_ratio: Floats) -> Floats:
-        return np.asarray(((total + 2) * special.expit(log_ratio) - 1) / total)
-
+    position = np.maximum(position, _SMALLEST_POSITION)
     # The split can have several peaks, so the first grid is as fine as that of the fit itself.
     cells = max(8, int(2 * position.max() / GRID_STEP) + 1)
     low, step, rows = -position, 2 * position / cells, np.arange(len(position))
     while True:
-        grid = shares(low[:, None] + step[:, None] * np.arange(cells + 1))
+        grid = _shares(position, low[:, None] + step[:, None] * np.arange(cells + 1))
         values = _deviance(likelihood, position, grid)
         middle = np.clip(values.argmin(axis=1), 1, cells - 1)
-        if step.max() < 0.035:
+        if step.max() < _FINE_STEP:
             break
         low, step, cells = low + (middle - 1) * step, step / 4, 8
-    left, centre, right = (values[rows, middle + shift] for shift in (-1, 0, 1))
-    bend = np.maximum(left - 2 * centre + right, 1e-12)
-    vertex = low + step * (middle + np.clip((left - right) / (2 * bend), -1, 1))
-    return shares(vertex[:, None])[:, 0]
+    offset = _vertex(values[rows[:, None], middle[:, None] + _NEIGHBOURS])
+    vertex = low + step * (middle + np.clip(offset, -1, 1))
+    return _shares(position, vertex[:, None])[:, 0]
+
+
+def _nearby_shares(likelihood: Likelihood, position: Floats, shares: Floats) -> Floats:
+    """One Newton step from these shares toward the likeliest near them."""
+    position = np.maximum(position, _SMALLEST_POSITION)
+    total, step = np.expm1(position), np.minimum(position, _FINE_STEP)
+    log_ratio = np.log1p(total * shares) - np.log1p(total * (1 - shares))
+    centre = np.clip(log_ratio, step - position, position - step)
+    grid = _shares(position, centre[:, None] + step[:, None] * _NEIGHBOURS)
+    move = np.clip(step * _vertex(_deviance(likelihood, position, grid)), -GRID_STEP, GRID_STEP)
+    return _shares(position, np.clip(centre + move, -position, position)[:, None])[:, 0]
+
+
+def _shares(position: Floats, log_ratio: Floats) -> Floats:
+    total = np.expm1(position)[:, None]
+    return np.asarray(((total + 2) * special.expit(log_ratio) - 1) / total)
+
+
+def _vertex(values: Floats) -> Floats:
+    """How many steps from the middle of each row of three values their parabola is lowest."""
+    left, centre, right = values.T
+    return np.asarray((left - right) / (2 * np.maximum(left - 2 * centre + right, 1e-12)))
 
 
 def _deviance(likelihood: Likelihood, position: Floats, shares: Floats) -> Floats:
