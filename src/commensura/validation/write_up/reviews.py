@@ -17,7 +17,6 @@ from commensura.validation.write_up.tables import (
     in_words,
     largest_errors,
     spread_out,
-    unbroken,
     worst,
 )
 
@@ -111,15 +110,15 @@ def _figure(table: pd.DataFrame) -> Figure:
 def _sources_of_bias(rows: pd.DataFrame) -> Table:
     columns = [text_column("Estimate from", _SOURCES.values())] + [
         figures_column(
-            f"On {metric}, " + unbroken(f"n {_SIZES[sizes]}"),
+            f"{metric}, {_SIZES[sizes]}",
             (worst(select(rows, metric=metric, sizes=sizes, method=name)) for name in _SOURCES),
         )
         for metric in _METRICS
         for sizes in ("small", "large")
     ]
     caption = (
-        "The worst bias, traced to its source. From the second line on, the weights use the true "
-        "effect and tau, so that only the bias of the studies' own estimates remains. "
+        "The worst bias by metric and n, traced to its source. From the second line on, the "
+        "weights use the true effect and tau, so that only the studies' own bias remains. "
         + largest_errors(rows, {"bias": "bias"})
     )
     return Table("sources-of-bias", caption, columns)
@@ -133,7 +132,7 @@ def appendix(evidence: Evidence) -> Section:
 def _conditions(table: pd.DataFrame) -> Iterator[Table]:
     short = {"bias": "bias", "coverage": "cover", "false_positives": "false"}
     across = {
-        f"{name} {words}": {"method": method, "measure": measure}
+        f"{name[0]} {words}": {"method": method, "measure": measure}
         for method, name in _METHODS.items()
         for measure, words in short.items()
     }
@@ -141,6 +140,7 @@ def _conditions(table: pd.DataFrame) -> Iterator[Table]:
         rows = select(table, metric=metric, method=list(_METHODS))
         keys = {"sizes": "n", "effect": "δ" if metric == "d" else "ρ", "tau": "τ", "k": "k"}
         caption = (
-            f"Bias, coverage and false positives on {metric}. {largest_errors(rows, _MEASURES)}"
+            f"Bias, coverage and false positives on {metric}, for Textbook (T), Study (S) and "
+            f"Pooled (P). {largest_errors(rows, _MEASURES)}"
         )
         yield Table(f"reviews-on-{metric}", caption, spread_out(rows, keys, across))

@@ -12,7 +12,6 @@ from commensura.validation.write_up.tables import (
     in_words,
     largest_errors,
     spread_out,
-    unbroken,
 )
 
 _MEASURES = {"bias": "bias", "variance_ratio": "variance ratio", "coverage": "coverage"}
@@ -32,15 +31,17 @@ _ROUTES = {
 
 
 def _accuracy(
-    key: str, caption: str, rows: pd.DataFrame, keys: Mapping[str, str], by: str, label: str
+    key: str, caption: str, rows: pd.DataFrame, keys: Mapping[str, str], by: str
 ) -> Table:
     """Bias, variance ratio and coverage, for each level of `by`."""
     across = {
-        f"{words.capitalize()}, {unbroken(label.format(level))}": {by: level, "measure": measure}
+        f"{header} ({level})": {by: level, "measure": measure}
         for level in sorted(set(rows[by]), reverse=by == "scale")
-        for measure, words in _MEASURES.items()
+        for measure, header in zip(_MEASURES, ("Bias", "Ratio", "Cover"), strict=True)
     }
-    caption = f"{caption} {largest_errors(rows, _MEASURES)}"
+    caption = (
+        f"{caption} Bias, variance ratio and coverage, by {by}. {largest_errors(rows, _MEASURES)}"
+    )
     return Table(key, caption, spread_out(rows, keys, across))
 
 
@@ -57,9 +58,7 @@ def rosenthal_rubin(evidence: Evidence) -> Section:
     blocks = [
         Paragraph(text),
         *check_blocks(evidence, "rosenthal_rubin", "Rosenthal & Rubin (2003) simulate nothing."),
-        _accuracy(
-            "equivalents", "r and d equivalent, in some conditions.", rows, keys, "scale", "{}"
-        ),
+        _accuracy("equivalents", "r and d equivalent, in some conditions.", rows, keys, "scale"),
     ]
     return Section("rosenthal-rubin", "Rosenthal & Rubin: from a p value", blocks)
 
@@ -81,7 +80,6 @@ def mathur_vanderweele(evidence: Evidence) -> Section:
             select(rows, n=[20, 200]),
             keys,
             "n",
-            "n = {}",
         ),
     ]
     return Section("mathur-vanderweele", "Mathur & VanderWeele: r to d", blocks)
@@ -100,8 +98,6 @@ def other_routes(evidence: Evidence) -> Section:
     blocks = [
         Paragraph(text),
         *check_blocks(evidence, "other_routes", "The remaining routes to r and z."),
-        _accuracy(
-            "others", "On r, in some conditions.", select(rows, scale="r"), keys, "n", "n = {}"
-        ),
+        _accuracy("others", "On r, in some conditions.", select(rows, scale="r"), keys, "n"),
     ]
     return Section("other-routes", "Ranks, tables and natural groups", blocks)

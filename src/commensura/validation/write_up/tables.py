@@ -16,14 +16,10 @@ def figures_column(header: str, texts: Iterable[str]) -> Column:
     return Column(header, list(texts), numeric=True)
 
 
-def unbroken(text: str) -> str:
-    return text.replace(" ", "\u00a0")
-
-
 def level_column(header: str, levels: Iterable[Any]) -> Column:
     values = list(levels)
     if all(isinstance(value, str) for value in values):
-        return figures_column(header, values)  # which keeps each label on one line
+        return text_column(header, values)
     return Column(header, values, lambda level: f"{level:g}", numeric=True)
 
 
