@@ -11,14 +11,15 @@ import sys
 import tempfile
 import time
 import tracemalloc
-from itertools import pairwise
 from pathlib import Path
 
 import xlsxwriter
+from markdown import duration, figure, table, verdict
 
 from commensura.sheets import load_studies
 
 ALLOWED_RATIO = 12
+COLUMNS = ["sheet", "time", "MB allocated", "growth in time", "growth in memory", "target"]
 HEADERS = "study year design direction r n m1 sd1 n1 m2 sd2 n2 f p events1 events2 outcome age"
 
 
@@ -75,20 +76,23 @@ def main() -> int:
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("--largest", action="store_true", help="also read 100,000 rows")
     counts = [1_000, 10_000, 100_000] if parser.parse_args().largest else [1_000, 10_000]
-    ratios = []
+    rows, all_met = [], True
     for suffix in (".csv", ".xlsx"):
-        costs = []
+        smaller = None
         for count in counts:
             with tempfile.TemporaryDirectory() as folder:
                 write_sheet(path := Path(folder, f"studies{suffix}"), count)
-                costs.append(cost(path, repeats=5 if count < 100_000 else 2))
-            print(f"{suffix:5} {count:7,} rows {costs[-1][0]:7.3f} s {costs[-1][1]:7.1f} MB")
-        for smaller, larger in pairwise(costs):
-            ratios += [larger[0] / smaller[0], larger[1] / smaller[1]]
-            print(
-                f"{suffix:5} ten times the rows: time x{ratios[-2]:.1f}, memory x{ratios[-1]:.1f}"
-            )
-    return int(max(ratios) > ALLOWED_RATIO)
+                seconds, megabytes = cost(path, repeats=5 if count < 100_000 else 2)
+            row = [f"{count:,} rows, {suffix[1:]}", duration(seconds), figure(megabytes)]
+            if smaller:
+                growth = seconds / smaller[0], megabytes / smaller[1]
+                met = max(growth) <= ALLOWED_RATIO
+                row += [*map(figure, growth), verdict(f"at most {ALLOWED_RATIO}", met)]
+                all_met &= met
+            rows.append(row)
+            smaller = seconds, megabytes
+    print(table(COLUMNS, rows))
+    return int(not all_met)
 
 
 if __name__ == "__main__":

@@ -1,0 +1,41 @@
+"""Our side of each comparison, through the public functions."""
+
+import pandas as pd
+from timing import Columns, Timed, serve
+
+import commensura as cm
+
+
+def fit(columns: Columns) -> Timed:
+    effects = pd.DataFrame(columns)
+    return lambda: cm.fit(effects, tau2="REML", test="knha").to_dict()["overall"]
+
+
+def leave_one_out(columns: Columns) -> Timed:
+    effects = pd.DataFrame(columns)
+    return lambda: cm.leave_one_out(effects, tau2="REML", test="z")
+
+
+def multilevel(columns: Columns) -> Timed:
+    effects = pd.DataFrame(columns)
+    return lambda: cm.fit(effects, dependence="multilevel", test="cr2").to_dict()["overall"]
+
+
+def tetrachoric(columns: Columns) -> Timed:
+    cells = columns.values()
+
+    def call() -> Columns:
+        r = cm.formulas.tetrachoric(*cells)
+        return {"yi": r, "vi": cm.formulas.tetrachoric_variance(r, *cells)}
+
+    return call
+
+
+def convert(columns: Columns) -> Timed:
+    sheet = pd.DataFrame(columns).assign(study=lambda rows: "Study " + rows.index.astype(str))
+    studies = cm.read_studies(sheet, fill={"design": "dichotomized"})
+    return lambda: cm.convert(studies, metric="r")
+
+
+if __name__ == "__main__":
+    serve(fit, leave_one_out, multilevel, tetrachoric, convert)

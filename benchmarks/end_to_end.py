@@ -1,0 +1,108 @@
+"""Whole commands, from a sheet to its HTML and PDF reports, in temporary folders."""
+
+import compileall
+import json
+import os
+import shutil
+import statistics
+import sys
+import tempfile
+from collections.abc import Iterator
+from pathlib import Path
+
+import invented
+import yaml
+from markdown import duration, figure, table, verdict
+from processes import CommandFailed, Run, run
+
+ROOT = Path(__file__).resolve().parent.parent
+EXAMPLE = "anxiety-depression"
+HEADERS = ["work", "time", "peak MB", "ratio", "to", "target"]
+SHEETS = {"one a study": 1, "three a study": 3}
+MOST_MEGABYTES = 2_000
+
+
+class Snapshot:
+    """A copy of the package and its workflow, so that an edit meanwhile cannot cause a rerun."""
+
+    def __init__(self, folder: Path):
+        self._folder = folder
+        for name in ("src", "workflow"):
+            shutil.copytree(ROOT / name, folder / name)
+        compileall.compile_dir(folder / "src", quiet=1)
+        self._environment = os.environ | {"PYTHONPATH": str(folder / "src")}
+
+    def review(self, sheet: Path, settings: dict[str, object]) -> Path:
+        """A new folder with only a sheet and its settings."""
+        folder = Path(tempfile.mkdtemp(dir=self._folder))
+        (folder / "config").mkdir()
+        shutil.copy(sheet, folder / "config")
+        analyses = {sheet.stem: settings | {"studies": f"config/{sheet.name}"}}
+        (folder / "config" / "config.yaml").write_text(yaml.safe_dump({"analyses": analyses}))
+        return folder
+
+    def snakemake(self, review: Path) -> Run:
+        options = ["--snakefile", self._folder / "workflow" / "Snakefile", "--cores", "4"]
+        return run([sys.executable, "-m", "snakemake", *options], cwd=review, env=self._environment)
+
+    def commensura(self, review: Path, argument: str) -> Run:
+        command = Path(sys.executable).with_name("commensura")
+        return run([command, argument], cwd=review, env=self._environment)
+
+
+def measure(large: bool) -> str:
+    """The table of the example and, if `large`, of the large sheets too."""
+    with tempfile.TemporaryDirectory() as folder:
+        return table(HEADERS, _rows(Path(folder), large))
+
+
+def _rows(folder: Path, large: bool) -> Iterator[list[str]]:
+    print("Timing the example", file=sys.stderr)
+    snapshot = Snapshot(folder)
+    settings = yaml.safe_load((ROOT / "config" / "config.yaml").read_text())["analyses"][EXAMPLE]
+    reviews = [snapshot.review(ROOT / settings["studies"], settings) for _ in range(3)]
+    example = _median([snapshot.snakemake(review) for review in reviews])
+    idle = _median([_idle(snapshot, reviews[0]) for _ in range(5)])
+    yield _cost("Snakemake with nothing to do", idle)
+    yield _row("the example, from cold", example, idle, "nothing to do", 8)
+    for argument, most in (("--help", 0.2), ("check", 1)):
+        command = _median([snapshot.commensura(reviews[0], argument) for _ in range(5)])
+        yield _row(f"`commensura {argument}`", command, idle, "nothing to do", most)
+    for kind, per_study in SHEETS.items() if large else ():
+        small, big = (_mixed(snapshot, folder, size, per_study) for size in (1_000, 10_000))
+        yield _row(f"1,000 mixed effects, {kind}", small, example, "the example", 4)
+        row = _row(f"10,000 mixed effects, {kind}", big, small, "1,000 effects", 10)
+        yield [*row[:-1], f"{row[-1]}; {verdict('under 2 GB', big.megabytes < MOST_MEGABYTES)}"]
+
+
+def _idle(snapshot: Snapshot, review: Path) -> Run:
+    done = snapshot.snakemake(review)
+    if "Nothing to be done" not in done.stdout + done.stderr:
+        raise CommandFailed(f"A second run of the example was not idle:\n{done.stderr}")
+    return done
+
+
+def _mixed(snapshot: Snapshot, folder: Path, size: int, per_study: int) -> Run:
+    print(f"Timing {size:,} mixed effects, {per_study} a study", file=sys.stderr)
+    sheet = invented.write_csv(folder / "mixed.csv", invented.mixed_sheet(size, per_study))
+    review = snapshot.review(sheet, {"title": "Invented studies", "metric": "r"})
+    done = snapshot.snakemake(review)
+    used = json.loads((review / "results" / "mixed" / "model.json").read_text())["overall"]["k"]
+    if used != size:
+        raise CommandFailed(f"Only {used:,} of the {size:,} invented effects were pooled.")
+    return done
+
+
+def _median(runs: list[Run]) -> Run:
+    seconds = statistics.median_low(done.seconds for done in runs)
+    return next(done for done in runs if done.seconds == seconds)
+
+
+def _cost(title: str, done: Run) -> list[str]:
+    return [title, duration(done.seconds), f"{done.megabytes:,.0f}"]
+
+
+def _row(title: str, done: Run, base: Run, base_title: str, most: float) -> list[str]:
+    ratio = done.seconds / base.seconds
+    target = verdict(f"at most {most}", ratio <= most)
+    return [*_cost(title, done), figure(ratio), base_title, target]

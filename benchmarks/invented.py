@@ -1,0 +1,82 @@
+"""Invented, seeded data. Nothing here comes from a real study."""
+
+import csv
+import math
+import random
+from collections.abc import Iterator
+from itertools import count, islice
+from pathlib import Path
+
+Row = dict[str, str | float]
+
+
+def write_csv(path: Path, rows: list[Row]) -> Path:
+    with path.open("w", newline="", encoding="utf-8") as file:
+        writer = csv.DictWriter(file, list(dict.fromkeys(name for row in rows for name in row)))
+        writer.writeheader()
+        writer.writerows(rows)
+    return path
+
+
+def independent_effects(size: int = 1_000) -> list[Row]:
+    source = random.Random(1)
+    variances = [4 / source.randint(30, 600) for _ in range(size)]
+    return [{"yi": source.gauss(0.3, math.sqrt(0.04 + v)), "vi": v} for v in variances]
+
+
+def nested_effects(size: int = 1_000) -> list[Row]:
+    """One to seven effects a study, whose sampling errors correlate at 0.5."""
+    source = random.Random(2)
+
+    def study(number: int) -> Iterator[Row]:
+        mean, shared, n = source.gauss(0.3, 0.2), source.gauss(), source.randint(30, 600)
+        for _ in range(source.randint(1, 7)):
+            v = 4 / n * source.uniform(0.8, 1.25)
+            error = math.sqrt(v / 2) * (shared + source.gauss())
+            yield {"study": number, "yi": source.gauss(mean, 0.15) + error, "vi": v}
+
+    return list(islice((row for number in count() for row in study(number)), size))
+
+
+def tables(size: int = 200) -> list[Row]:
+    source = random.Random(3)
+    limits = {
+        "events1": (40, 120),
+        "nonevents1": (10, 35),
+        "events2": (10, 35),
+        "nonevents2": (40, 120),
+    }
+    return [{name: source.randint(*ends) for name, ends in limits.items()} for _ in range(size)]
+
+
+def mixed_sheet(size: int, effects_per_study: int) -> list[Row]:
+    """An extraction sheet whose rows take ten routes to a correlation near 0.3."""
+    source, rows = random.Random(4), []
+    for study in range(math.ceil(size / effects_per_study)):
+        mean, n1, n2 = source.gauss(0.3, 0.08), source.randint(30, 200), source.randint(30, 200)
+        identity = {"study": f"Invented {study + 1}", "year": 1990 + study % 35}
+        for _ in range(effects_per_study):
+            r = source.gauss(mean, math.sqrt(0.002 + 0.8 / (n1 + n2)))
+            rows.append(identity | source.choice(_ways_to_report(r, n1, n2)))
+    return rows[:size]
+
+
+def _ways_to_report(r: float, n1: int, n2: int) -> list[Row]:
+    """Roughly what papers of each design would print for this correlation."""
+    n, d, groups = n1 + n2, 1.7 * r, {"n1": n1, "n2": n2}
+    t, direction = d * math.sqrt(n1 * n2 / n), "+" if r > 0 else "-"
+    means = {"m1": round(20 + 8 * d, 1), "sd1": 7.9, "m2": 20, "sd2": 8.1}
+    events = {"events1": round(n1 * (0.5 + r / 3)), "events2": round(n2 * (0.5 - r / 3))}
+    extremes = {"share_low": 0.25, "share_high": 0.25, "n1": n1, "n2": n1}
+    return [
+        {"design": "continuous", "r": round(r, 2), "n": n},
+        {"spearman": round(r, 2), "n": n},
+        {"design": "dichotomized", **means, **groups},
+        {"design": "dichotomized", **events, **groups},
+        {"design": "extreme_groups", "d": round(2.6 * r, 2), **extremes},
+        {"design": "experiment", "f": round(t**2, 2), "direction": direction, **groups},
+        {"design": "natural", "t": round(t, 2), **groups},
+        {"design": "natural", **events, **groups},
+        {"t": round(r * math.sqrt(n), 2), "n": n},
+        {"yi": round(r, 3), "vi": round(0.8 / n, 5)},
+    ]

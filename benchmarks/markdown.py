@@ -1,0 +1,21 @@
+"""Figures and tables as docs/speed.md shows them."""
+
+from collections.abc import Iterable
+
+
+def table(headers: list[str], rows: Iterable[list[str]]) -> str:
+    padded = (row + [""] * (len(headers) - len(row)) for row in rows)
+    return "\n".join(f"| {' | '.join(row)} |" for row in [headers, ["---"] * len(headers), *padded])
+
+
+def figure(value: float) -> str:
+    """Three significant digits, never with an exponent."""
+    return f"{float(f'{value:.3g}'):,g}" if value < 1e5 else f"{value:,.0f}"
+
+
+def duration(seconds: float) -> str:
+    return f"{figure(seconds * 1000)} ms" if seconds < 1 else f"{figure(seconds)} s"
+
+
+def verdict(target: str, met: bool) -> str:
+    return f"{target}: {'met' if met else '**missed**'}"
