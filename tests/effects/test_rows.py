@@ -264,3 +264,61 @@ def test_the_sheets_columns_are_carried_without_hiding_a_result():
     assert (found.reported_ci_high, found.reported_route, found.design) == (4, "oral", "cohort")
     assert found.ci_high == pytest.approx(np.log(4) / 1.65)
     assert found.reported == "odds_ratio = 2, ci_low = 1, ci_high = 4"
+
+
+@pytest.mark.parametrize("row", [{"t": 2.5}, {"d": 0.8}, {"f": 6, "direction": "+"}])
+def test_means_without_sds_still_check_the_sign(row):
+    assert "point one way" in warnings_of("d", {"m1": 4, "m2": 5, "n1": 20, "n2": 20} | row)
+    assert warnings_of("d", {"m1": 5, "m2": 4, "n1": 20, "n2": 20} | row) == ""
+
+
+def test_a_fill_that_does_not_apply_is_not_shown_as_reported():
+    studies = sheet({"p": 0.03, "tails": 1, "n": 40}, fill={"direction": "-"})
+    (found,) = cm.convert(studies, "r").itertuples()
+    assert found.yi > 0
+    assert "positive effect" in found.assumptions
+    assert "direction" not in found.reported
+
+
+@pytest.mark.parametrize(
+    "row",
+    [
+        {"phi": 0.3, "chi2": 9, "df": 3, "n": 100, "direction": "+"},
+        {"events1": 0, "events2": 0, "n1": 20, "n2": 20, "chi2": 0},
+        {"events1": 0, "events2": 0, "n1": 20, "n2": 20, "odds_ratio": 1, "se": 2},
+    ],
+)
+def test_a_second_statistic_does_not_let_an_unsound_row_in(row):
+    assert reason("d", **row)
+
+
+def test_after_dropouts_a_comparison_uses_the_groups_and_a_correlation_the_sample():
+    sizes = {"n": 100, "n1": 20, "n2": 20}
+    compared = effect("z", chi2=6.4, direction="+", **sizes)
+    assert (np.tanh(compared.yi), compared.vi) == pytest.approx((0.4, 1 / 37))
+    correlated = effect("z", t=np.sqrt(2), design="continuous", **sizes)
+    assert (np.tanh(correlated.yi), correlated.vi) == pytest.approx((np.sqrt(0.02), 1 / 97))
+
+
+def test_a_reported_biserial_keeps_its_value_beside_a_share():
+    assert effect("r", r_bis=0.5, share_low=0.9, **GROUPS).yi == pytest.approx(0.5)
+
+
+def test_a_route_names_only_what_was_done():
+    effects = cm.convert(sheet({"d": 0.4, "se": 0.2, "df": 8}, {"d": 0.4, "n": 40}), "d")
+    assert effects["route"].str.contains("Hedges").tolist() == [False, True]
+    assert effects["vi"][0] == pytest.approx(0.04)
+
+
+@pytest.mark.parametrize(
+    ("row", "text"),
+    [
+        ({"d": 0.5, "se": 0.45, "n": 200}, "does not fit the sample size"),
+        ({"d": 0.5, "odds_ratio": 2.3, "se": 0.2}, "either of two statistics"),
+        ({"d": 0.81, "yi": 0.21, "vi": 0.1, "n": 40}, "disagree"),
+        ({"d": 0.25, "yi": -0.21, "vi": 0.1, "n": 40}, "disagree"),
+    ],
+)
+def test_cells_that_are_not_used_are_still_checked(row, text):
+    assert text in warnings_of("d", row)
+    assert warnings_of("d", {"d": 0.51, "se": 0.32, "n": 40, "yi": 0.5, "vi": 0.1}) == ""

@@ -90,3 +90,26 @@ def test_families_can_be_turned_off():
     table = cm.sensitivity(rows, "r", skip=["model", "conversion"])
     assert set(table["family"]) == {"leave_one_out"}
     assert "turned off" in verdicts(table)["model"]["reason"]
+
+
+def notes(rows, metric):
+    return cm.sensitivity(pd.DataFrame(rows), metric).set_index("variant")
+
+
+def test_a_variant_names_the_rows_that_it_cannot_convert():
+    table = notes({"r": [0.3, 0.35, 0.2, 0.9], "n": [50, 80, 60, 3]}, "r")
+    assert table["k"]["metric: z"] == 3
+    assert "Without row 5" in table["note"]["metric: z"]
+
+
+def test_an_ns_row_of_two_groups_goes_in_at_zero_without_a_design():
+    rows = [{"r": 0.3, "n": 53}, {"p": "ns", "n1": 76, "n2": 77}, {"p": "ns"}]
+    table = cm.sensitivity(pd.DataFrame(rows), "z", tau2="none").set_index("variant")
+    assert table["estimate"]["ns rows at zero"] == pytest.approx(np.arctanh(0.3) * 50 / 200)
+    assert "Without row 4" in table["note"]["ns rows at zero"]
+
+
+def test_a_collapsed_knapp_hartung_interval_carries_a_caution():
+    assert "narrower" in notes({"r": [0.1, 0.11, 0.09], "n": 50}, "r")["note"]["test: knha"]
+    rows = {"study": list("ABCD"), "r": [0.1, 0.11, 0.09, -0.25], "n": 100}
+    assert "narrower" in notes(rows, "z")["note"]["D"]

@@ -13,6 +13,7 @@ from commensura.effects.statistics import STATISTICS, Statistic
 
 _EXACT = ("n", "n1", "n2", "df", "tails", "events1", "nonevents1", "events2", "nonevents2")
 _SAME_SCALE = {"equivalent": "correlation", "table": "odds_ratio"}
+_SUPPLIED_AS = {"r": "correlation", "z": "supplied", "d": "two_group"}
 _SLACK = 0.01  # papers compute from unrounded data, by formulas that differ a little from ours
 _ROUGHLY = 1.5  # standard errors
 
@@ -35,7 +36,7 @@ def disagreements(plan: Plan, used: Mask) -> list[Remark]:
     for name, statistic in STATISTICS.items():
         if len(rows := plan.rows.take(several & (plan.rows["statistic"] == name))):
             rounding[rows.positions] = _rounding(statistic, rows)
-    remarks = []
+    remarks = [_against_bare_means(plan.rows.take(several))]
     for name, (rows, reading) in plan.readings.items():
         rivals = several[rows.positions] & (plan.rows["statistic"][rows.positions] != name)
         if not rivals.any():
@@ -57,6 +58,19 @@ def disagreements(plan: Plan, used: Mask) -> list[Remark]:
     return remarks
 
 
+def _against_bare_means(rows: Rows) -> Remark:
+    """Means without SDs give no effect, but they do give its sign."""
+    spreads = rows.given("sd1", "sd2") | rows.given("se1", "se2")
+    bare = ~(spreads | rows.given("sd_pooled") | rows.given("sd_total"))
+    text = (
+        "the means point one way and the statistic that is used the other. Papers often print a "
+        "test without its sign: check it, and set direction to + if group 1 is higher, else to -."
+    )
+    return rows.remark(
+        bare & ((rows["m1"] - rows["m2"]) * rows["value"] < 0), "warning", text, "m1"
+    )
+
+
 def _rounding(statistic: Statistic, rows: Rows) -> Floats:
     """How far the rounding of its printed numbers could move a statistic's value."""
     value = statistic.read(rows).value
@@ -70,14 +84,17 @@ def _rounding(statistic: Statistic, rows: Rows) -> Floats:
 
 
 def _differ(statistic: Statistic, first: Rows, other: Rows, first_rounding: Floats) -> Mask:
-    scales = [np.array([_SAME_SCALE.get(k, k) for k in rows["kind"]]) for rows in (first, other)]
+    alike = _SAME_SCALE | {"supplied": _SUPPLIED_AS[first["sheet_metric"][0]]}
+    scales = [np.array([alike.get(kind, kind) for kind in rows["kind"]]) for rows in (first, other)]
+    # A ready-made effect may have been corrected for small samples.
+    slack = np.where((first["kind"] == "supplied") | (other["kind"] == "supplied"), 0.1, _SLACK)
     same_scale = scales[0] == scales[1]
     other_rounding = _rounding(statistic, other)
     # Different kinds of statistic agree only roughly, so they are compared as test statistics.
     x, y = (np.where(same_scale, rows["value"], _score(rows)) for rows in (first, other))
     size = np.fmax(np.abs(x), np.abs(y))
     allowed = np.where(
-        same_scale, first_rounding + other_rounding + _SLACK * size, _ROUGHLY + size / 4
+        same_scale, first_rounding + other_rounding + slack * size, _ROUGHLY + size / 4
     )
     excess = np.abs(x) - np.abs(y)
     relation = other["p_relation"] if statistic.sign == "by_tails" else np.full(len(other), "=")

@@ -5,17 +5,16 @@ from typing import Any
 
 import numpy as np
 import pandas as pd
-from numpy.typing import NDArray
 
 from commensura.arrays import Mask
 from commensura.columns import COLUMNS
+from commensura.effects import audit
 from commensura.effects.agreement import disagreements
 from commensura.effects.doubts import doubts
 from commensura.effects.estimates import Estimates, estimate_effects
 from commensura.effects.plan import Plan, plan_conversion
 from commensura.effects.routes import DIRECT_TYPE, OTHER_ESTIMANDS
 from commensura.effects.rows import Remark, Rows, restricted
-from commensura.effects.statistics import STATISTICS
 from commensura.errors import InputError
 from commensura.settings import ConversionSettings, Metric
 from commensura.sheets.studies import Finding, Studies
@@ -62,13 +61,6 @@ def require_usable(studies: Studies, conversion: Conversion) -> None:
         raise InputError("\n".join([f"{files}: no row can be used.", *lines]))
 
 
-def cell_text(value: Any) -> str:
-    """A cell much as it was typed."""
-    if isinstance(value, float):
-        return "" if np.isnan(value) else f"{value:.10g}"
-    return str(value)
-
-
 def _findings(remark: Remark, rows: Rows) -> list[Finding]:
     return [
         Finding(
@@ -76,7 +68,7 @@ def _findings(remark: Remark, rows: Rows) -> list[Finding]:
             remark.text,
             position,
             remark.column,
-            cell_text(rows[remark.column][position]) if remark.column else "",
+            audit.cell_text(rows[remark.column][position]) if remark.column else "",
         )
         for position in remark.positions.tolist()
     ]
@@ -110,66 +102,20 @@ def _effects_table(
     studies: Studies, plan: Plan, estimates: Estimates, remarks: list[Remark], level: float
 ) -> pd.DataFrame:
     used = estimates.used
-    types, routes = _texts(len(used)), _texts(len(used))
-    origins = {name: f"From {statistic.words}: " for name, statistic in STATISTICS.items()}
-    for route, positions, estimate in estimates.parts:
-        types[positions] = route.coefficient_type
-        routes[positions] = [
-            origins[name] + estimate.words for name in plan.rows["statistic"][positions]
-        ]
     low, high = estimates.intervals(level)
     results = {
-        "coefficient_type": types,
+        "coefficient_type": estimates.types(),
         "yi": estimates.y,
         "vi": estimates.v,
         "ci_low": low,
         "ci_high": high,
-        "route": routes,
-        "assumptions": _assumptions(plan.rows, remarks),
-        "reported": _reported(plan.rows),
+        "route": audit.routes(plan.rows, estimates),
+        "assumptions": audit.assumptions(plan.rows, remarks),
+        "reported": audit.reported(plan.rows),
     }
     table = _identity(studies, used).assign(**{k: column[used] for k, column in results.items()})
     table = _with_file(table, studies)
     return pd.concat([table, _carried_columns(studies, used, set(table))], axis=1)
-
-
-def _texts(size: int) -> NDArray[Any]:
-    return np.full(size, "", dtype=object)
-
-
-def _assumptions(rows: Rows, remarks: list[Remark]) -> NDArray[Any]:
-    texts = _texts(len(rows))
-    for remark in remarks:
-        if remark.level == "assumption":
-            texts[remark.positions] += f"{remark.text} "
-    for name in COLUMNS:
-        if name not in ("direction", "contrast", "cutoff"):  # noted only where they are needed
-            texts[rows.filled(name)] += f"The {name} comes from the fill setting. "
-    texts[rows["reverse"]] += "The sign is reversed, as the sheet asks."
-    return np.array([text.strip() for text in texts], dtype=object)
-
-
-def _reported(rows: Rows) -> NDArray[Any]:
-    """The numbers of the statistic that was used, and the design facts beside it."""
-    texts, facts = (
-        _texts(len(rows)),
-        [c.name for c in COLUMNS.values() if c.group == "design facts"],
-    )
-    for name in set(rows["statistic"]) - {""}:
-        own, statistic = rows.take(rows["statistic"] == name), STATISTICS[name]
-        for column in (*statistic.columns, *statistic.companions, "direction", "design", *facts):
-            values = own[f"stated_{column}" if column in ("n", "n1", "n2") else column]
-            present = own.take(~np.isnan(values) if values.dtype == float else values != "")
-            relations = present["p_relation"] if column == "p" else ["="] * len(present)
-            cells = map(cell_text, values[np.isin(own.positions, present.positions)].tolist())
-            texts[present.positions] += np.array(
-                [
-                    f"{column} {relation} {cell}, "
-                    for relation, cell in zip(relations, cells, strict=True)
-                ],
-                dtype=object,
-            )
-    return np.array([text.removesuffix(", ") for text in texts], dtype=object)
 
 
 def _carried_columns(studies: Studies, used: Mask, taken: set[Any]) -> pd.DataFrame:

@@ -6,8 +6,8 @@ from commensura import formulas
 from commensura.arrays import Floats, Mask
 from commensura.effects.agreement import half_unit
 from commensura.effects.plan import Plan
-from commensura.effects.readers import INTERVAL_WIDTH, se_owner
-from commensura.effects.rows import Remark, Rows, marked
+from commensura.effects.readers import INTERVAL_WIDTH, SE_OWNERS, se_owner
+from commensura.effects.rows import Remark, Rows, first_given, marked
 from commensura.effects.statistics import STATISTICS
 
 _LARGE_D = 3.0
@@ -23,7 +23,13 @@ def doubts(plan: Plan, used: Mask) -> list[Remark]:
     swapped = _se_typed_as_sd(rows.take((rows["statistic"] == "means") & rows.given("sd1", "sd2")))
     unexplained = ~marked(swapped, len(plan.rows), "warning")[rows.positions]
     with_interval = rows.take(rows.given("ci_low", "ci_high"))
-    return [*swapped, *_implausible(rows.take(unexplained), plan), *_misfits(with_interval)]
+    with_error = rows.take(rows.given("se") | rows.given("ci_low", "ci_high"))
+    return [
+        *swapped,
+        *_implausible(rows.take(unexplained), plan),
+        *_misfits(with_interval),
+        *_errors_in_doubt(with_error),
+    ]
 
 
 def _se_typed_as_sd(rows: Rows) -> list[Remark]:
@@ -58,6 +64,36 @@ def _implausible(rows: Rows, plan: Plan) -> list[Remark]:
         for name, statistic in STATISTICS.items()
         if large.any()
     ]
+
+
+def _errors_in_doubt(rows: Rows) -> list[Remark]:
+    """An SE or interval that could be another statistic's, or that the sizes contradict."""
+    rivals = sum(rows.given(name) for name in SE_OWNERS) - rows.given(
+        "odds_ratio", "log_odds_ratio"
+    ).astype(int)
+    shared = (rivals > 1) & rows.given("given_variance") & (rows["statistic"] != "yi")
+    whose = (
+        "the SE or interval could belong to either of two statistics. It is taken for this "
+        "one's; if not, remove this one."
+    )
+    owner, r, d = se_owner(rows), rows["r"], rows["value"]
+    variances = {
+        "r": formulas.pearson_variance(r, rows["n"]),
+        "fisher_z": formulas.fisher_z_variance(rows["n"]),
+    }
+    variances |= dict.fromkeys("dg", formulas.d_variance(d, rows["n1"], rows["n2"]))
+    stated = first_given(rows["se"], (rows["ci_high"] - rows["ci_low"]) / INTERVAL_WIDTH)
+    rounding = np.where(rows.given("se"), half_unit(rows["se"]), half_unit(rows["ci_low"]) / 2)
+    unused = (
+        "its SE or interval does not fit the sample size, which is what is used. If the paper's "
+        "is the right one, as for a clustered design, remove the sizes."
+    )
+    remarks = [rows.remark(shared & (owner == name), "warning", whose, name) for name in SE_OWNERS]
+    for name, variance in variances.items():
+        apart = np.abs(stated - np.sqrt(variance)) - rounding > 0.25 * np.sqrt(variance)
+        applies = (owner == name) & (rows["statistic"] == name) & ~rows.given("given_variance")
+        remarks.append(rows.remark(applies & apart, "warning", unused, name))
+    return remarks
 
 
 def _misfits(rows: Rows) -> list[Remark]:

@@ -1,8 +1,10 @@
 """Run a plan's routes: every row's effect and variance under given settings."""
 
 from dataclasses import dataclass, replace
+from typing import Any
 
 import numpy as np
+from numpy.typing import NDArray
 
 from commensura.arrays import Floats, Ints, Mask
 from commensura.effects.plan import NO_ROUTE, Plan
@@ -37,6 +39,13 @@ class Estimates:
             v[positions] = estimate.variance_at(true[positions])
         return v
 
+    def types(self) -> NDArray[Any]:
+        """Each row's coefficient type; empty for a row that is not used."""
+        types = np.full(len(self.y), "", dtype=object)
+        for route, positions, _ in self.parts:
+            types[positions] = route.coefficient_type
+        return np.where(self.used, types, "")
+
     def among(self, rows: Mask, settings: ConversionSettings) -> "Estimates":
         """Only these rows. Variances at the pooled estimate follow the rows that remain."""
         used = self.used & rows
@@ -69,8 +78,9 @@ def estimate_effects(
     metric, size, route_of = metric or plan.metric, len(plan.rows), plan.rows["route"]
     y, v = np.full(size, np.nan), np.full(size, np.nan)
     parts, remarks = [], []
-    for index in np.unique(route_of[route_of != NO_ROUTE]):
-        route, rows = ROUTES[metric][index], plan.rows.take(route_of == index)
+    batch = 2 * route_of + plan.rows.given("given_variance")
+    for index in np.unique(batch[route_of != NO_ROUTE]):
+        route, rows = ROUTES[metric][index // 2], plan.rows.take(batch == index)
         estimate = route.convert(rows, metric, settings)
         y[rows.positions], v[rows.positions] = estimate.y, estimate.v
         parts.append((route, rows.positions, estimate))

@@ -75,32 +75,33 @@ def _choose(
         "given_variance": np.full(size, np.nan),
         "route": np.full(size, NO_ROUTE),
     }
-    settled, unsound = np.zeros(size, dtype=bool), np.zeros(size, dtype=bool)
-    said: dict[str, list[Remark]] = {}
+    settled, said = np.zeros(size, dtype=bool), {}
+    earlier: list[Remark] = []
     for name, (rows, reading) in readings.items():
-        rows = rows.replaced(kind=np.broadcast_to(reading.kind, len(rows)))
+        kind = np.broadcast_to(reading.kind, len(rows))
+        rows = rows.replaced(kind=kind, statistic=np.full(len(rows), name))
         route, at = _route_of(rows, metric), rows.positions
-        said[name] = _first_obstacles(
-            [*_paired(rows), *reading.remarks, *_unrouted(rows, route)], size
-        )
-        usable = ~marked(said[name], size, *UNUSABLE)[at]
-        decisive = usable | marked(said[name], size, "invalid")[at]
-        if name == "p":
-            decisive &= ~unsound[at]
-        taken = ~settled[at] & (decisive | (chosen["statistic"][at] == ""))
-        values = (
-            name,
-            rows["kind"],
-            reading.value,
-            reading.variance,
-            np.where(usable, route, NO_ROUTE),
-        )
+        own = _first_obstacles([*_paired(rows), *reading.remarks, *_unrouted(rows, route)], size)
+        usable = ~marked(own, size, *UNUSABLE)[at]
+        decisive = (usable | marked(own, size, "invalid")[at]) & ~_barred(name, earlier, size)[at]
+        first = chosen["statistic"][at] == ""
+        taken = ~settled[at] & (decisive | first)
+        instead = f"A more direct statistic could not be used, so the {STATISTICS[name].words} is."
+        said[name] = [*own, rows.remark(taken & ~first, "assumption", instead)]
+        values = name, kind, reading.value, reading.variance, np.where(usable, route, NO_ROUTE)
         for column, value in zip(chosen.values(), values, strict=True):
             column[at[taken]] = np.broadcast_to(value, len(rows))[taken]
         settled[at] |= decisive
-        unsound |= marked(said[name], size, "unsound")
+        earlier += own
     remarks = [r for name in said for r in restricted(said[name], chosen["statistic"] == name)]
     return chosen, remarks
+
+
+def _barred(name: str, earlier: list[Remark], size: int) -> Mask:
+    """Where a statistic would only let in, by another door, one that has no sound route."""
+    if name == "yi":
+        return np.zeros(size, dtype=bool)
+    return marked(earlier, size, "unsound" if name == "p" else "no_variation")
 
 
 def _route_of(rows: Rows, metric: Metric) -> Ints:

@@ -14,7 +14,7 @@ from commensura.formulas.normal import critical_value
 
 INTERVAL_WIDTH = 2 * critical_value(0.95)
 # `se` and the interval belong to the first of these that a row has.
-_SE_OWNERS = ("odds_ratio", "log_odds_ratio", "r_tet", "r", "d", "g", "fisher_z", "yi")
+SE_OWNERS = ("odds_ratio", "log_odds_ratio", "r_tet", "r", "d", "g", "fisher_z", "yi")
 # An astronomically small p gives an r that rounds to 1, and so no variance.
 _LARGEST_R = 1 - 1e-12
 
@@ -36,7 +36,18 @@ class Reading:
 
 
 def se_owner(rows: Rows) -> NDArray[Any]:
-    return np.select([rows.given(name) for name in _SE_OWNERS], _SE_OWNERS, "")
+    return np.select([rows.given(name) for name in SE_OWNERS], SE_OWNERS, "")
+
+
+def _own_variance_remarks(rows: Rows, own: Mask, more: str = "") -> list[Remark]:
+    text = f"With no sample size, the variance comes from the paper's SE or interval.{more}"
+    return [rows.remark(own, "assumption", text)]
+
+
+def _has_size(rows: Rows) -> Mask:
+    """Whether the row states its size, which then counts for more than an SE does."""
+    stated: Mask = rows.given("n") & ~rows["n_from_df"]
+    return stated
 
 
 def _given_variance(rows: Rows, name: str, se: Floats, low: Floats, high: Floats) -> Floats:
@@ -52,9 +63,8 @@ def _everywhere(rows: Rows) -> Mask:
     return np.ones(len(rows), dtype=bool)
 
 
-def _correlation(rows: Rows, r: Floats, z_variance: Floats) -> Reading:
-    variance = np.where(rows.given("n"), np.nan, z_variance)
-    from_se = "With no n, the variance is the paper's own, from its SE or interval."
+def _correlation(rows: Rows, name: str, r: Floats, z_variance: Floats) -> Reading:
+    variance = np.where(_has_size(rows), np.nan, z_variance)
     own_design = np.isin(rows["design"], TWO_GROUP_DESIGNS) & ~rows.filled("design")
     doubt = (
         "this is used as a Pearson correlation of two continuous variables, but the row names a "
@@ -62,8 +72,8 @@ def _correlation(rows: Rows, r: Floats, z_variance: Floats) -> Reading:
     )
     remarks = [
         *total_remarks(rows, np.isnan(variance)),
-        rows.remark(~np.isnan(variance), "assumption", from_se),
-        rows.remark(own_design, "warning", doubt, "r"),
+        *_own_variance_remarks(rows, ~np.isnan(variance)),
+        rows.remark(own_design, "warning", doubt, name),
     ]
     return Reading("correlation", r, remarks, variance)
 
@@ -71,16 +81,16 @@ def _correlation(rows: Rows, r: Floats, z_variance: Floats) -> Reading:
 def r(rows: Rows) -> Reading:
     se = rows["se"] / (1 - rows["r"] ** 2)
     limits = np.arctanh(rows["ci_low"]), np.arctanh(rows["ci_high"])
-    return _correlation(rows, rows["r"], _given_variance(rows, "r", se, *limits))
+    return _correlation(rows, "r", rows["r"], _given_variance(rows, "r", se, *limits))
 
 
 def fisher_z(rows: Rows) -> Reading:
     value = np.clip(np.tanh(rows["fisher_z"]), -_LARGEST_R, _LARGEST_R)
-    return _correlation(rows, value, _plain_variance(rows, "fisher_z"))
+    return _correlation(rows, "fisher_z", value, _plain_variance(rows, "fisher_z"))
 
 
 def r2(rows: Rows) -> Reading:
-    reading = _correlation(rows, np.sqrt(rows["r2"]), np.full(len(rows), np.nan))
+    reading = _correlation(rows, "r2", np.sqrt(rows["r2"]), np.full(len(rows), np.nan))
     several = "An R² of several predictors (df1 > 1) gives no single correlation."
     reading.remarks.insert(0, rows.remark(rows["df1"] > 1, "unsound", several))
     return reading
@@ -129,13 +139,9 @@ def means(rows: Rows) -> Reading:
 
 
 def _standardized(rows: Rows, name: str, d: Floats) -> Reading:
-    variance = np.where(rows.given("n1", "n2"), np.nan, _plain_variance(rows, name))
-    from_se = (
-        "With no sizes, the variance is the paper's own, from its SE or interval, and no "
-        "small-sample correction is made or undone."
-    )
-    own = ~np.isnan(variance)
-    remarks = [*group_remarks(rows, ~own), rows.remark(own, "assumption", from_se)]
+    variance = np.where(_has_size(rows), np.nan, _plain_variance(rows, name))
+    own, uncorrected = ~np.isnan(variance), " No small-sample correction is made or undone."
+    remarks = [*group_remarks(rows, ~own), *_own_variance_remarks(rows, own, uncorrected)]
     return Reading("two_group", np.where(own, rows[name], d), remarks, variance)
 
 
@@ -178,7 +184,9 @@ def _test(rows: Rows, t: Floats, *remarks: Remark) -> Reading:
         "{value} is far from n − 2. The test is used as one of independent observations without "
         "covariates. If it was paired, set the design to paired; otherwise check df and the sizes."
     )
-    far = rows.remark(np.abs(df - expected) > 0.25 * expected, "warning", other_test, "df")
+    far = rows.remark(
+        rows.given("df") & (np.abs(df - expected) > 0.25 * expected), "warning", other_test, "df"
+    )
     sizes = [*group_remarks(rows, grouped), *total_remarks(rows, ~grouped)]
     return Reading(kind, value, [*remarks, *sizes, far])
 
@@ -207,6 +215,7 @@ def p(rows: Rows) -> Reading:
     )
     not_significant = "Reported only as not significant. Fill in an exact p or a test statistic."
     bound = "p is only a bound, so the size of this effect is a lower bound."
+    undirected = (rows["direction"] == "") | rows.filled("direction")
     one_tailed = "The one-tailed p is taken to test for a positive effect."
     return _test(
         rows,
@@ -215,23 +224,27 @@ def p(rows: Rows) -> Reading:
         rows.remark(no_value, "lacking", not_significant),
         rows.remark(relation == "<", "assumption", bound, topic="p_bound"),
         rows.remark(~rows.given("tails"), "assumption", "p is taken as two-tailed."),
-        rows.remark((tails == 1) & (rows["direction"] == ""), "assumption", one_tailed),
+        rows.remark((tails == 1) & undirected, "assumption", one_tailed),
+    )
+
+
+def _of_a_table(rows: Rows, value: Floats, *remarks: Remark) -> Reading:
+    """A coefficient of a table that is not given, which must have been 2x2."""
+    own_df = rows.given("chi2") & ~rows.given("t") & ~rows.given("f")
+    omnibus = _omnibus(rows.replaced(df1=np.fmax(rows["df1"], np.where(own_df, rows["df"], 1))))
+    return Reading(
+        "equivalent", value, [omnibus, *total_remarks(rows, _everywhere(rows)), *remarks]
     )
 
 
 def chi2(rows: Rows) -> Reading:
-    value = formulas.r_from_chi2(rows["chi2"], rows["n"])
-    own_df = ~rows.given("t") & ~rows.given("f")
-    omnibus = _omnibus(rows.replaced(df1=np.fmax(rows["df1"], np.where(own_df, rows["df"], 1))))
+    value = formulas.r_from_chi2(rows["chi2"], first_given(rows["n1"] + rows["n2"], rows["n"]))
     too_large = "{value} is not below n, as a chi² of a 2x2 table must be. Correct it or n."
-    impossible = rows.remark(value >= 1, "invalid", too_large, "chi2")
-    return Reading(
-        "equivalent", value, [omnibus, *total_remarks(rows, _everywhere(rows)), impossible]
-    )
+    return _of_a_table(rows, value, rows.remark(value >= 1, "invalid", too_large, "chi2"))
 
 
 def phi(rows: Rows) -> Reading:
-    return Reading("equivalent", rows["phi"], total_remarks(rows, _everywhere(rows)))
+    return _of_a_table(rows, rows["phi"])
 
 
 def reported_cells(rows: Rows) -> tuple[Floats, Floats, Floats, Floats]:
@@ -252,8 +265,18 @@ def counts(rows: Rows) -> Reading:
         rows.remark(np.isnan(a + b + c + d), "lacking", incomplete),
         *group_remarks(rows, _everywhere(rows)),
         rows.remark(negative, "lacking", too_many),
-        rows.remark(a + c == 0, "unsound", "No events in either group, so no effect to estimate."),
-        rows.remark(b + d == 0, "unsound", "Only events in both groups, so no effect to estimate."),
+        rows.remark(
+            a + c == 0,
+            "unsound",
+            "No events in either group, so no effect to estimate.",
+            topic="no_variation",
+        ),
+        rows.remark(
+            b + d == 0,
+            "unsound",
+            "Only events in both groups, so no effect to estimate.",
+            topic="no_variation",
+        ),
         rows.remark((a + b == 0) | (c + d == 0), "unsound", "One group of the table is empty."),
         rows.remark(a * b * c * d == 0, "assumption", corrected, topic="zero_cell"),
     ]

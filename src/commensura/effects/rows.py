@@ -12,13 +12,13 @@ from commensura.arrays import Floats, Ints, Mask
 # "lacking": the paper did not report enough. "unsound": there is no sound route. Both leave a
 # row out, but a lacking statistic gives way to any other, and an unsound one not to its own p.
 Level: TypeAlias = Literal["assumption", "note", "warning", "lacking", "unsound", "invalid"]
-Topic: TypeAlias = Literal["contrast", "cutoff", "p_bound", "zero_cell"]
+Topic: TypeAlias = Literal["contrast", "cutoff", "p_bound", "zero_cell", "no_variation"]
 UNUSABLE: tuple[Level, ...] = ("lacking", "unsound", "invalid")
 
 
 @dataclass(frozen=True)
 class Remark:
-    """One thing to say of some rows. A topic marks what the sensitivity analysis varies."""
+    """One thing to say of some rows. A topic lets later steps find those rows."""
 
     positions: Ints
     level: Level
@@ -63,7 +63,8 @@ class Rows:
     def filled(self, name: str) -> Mask:
         """Where the `fill` setting, and not the sheet, supplied this column."""
         lists = self["filled"]
-        return np.isin(lists, [names for names in set(lists) if name in names.split()])
+        naming = [names for names in set(lists) if name in names.split()]
+        return np.isin(lists, naming) if naming else np.zeros(len(self), dtype=bool)
 
     def remark(
         self,

@@ -27,7 +27,9 @@ def with_sizes(rows: Rows) -> Rows:
         n=n,
         n1=first_given(n1, n * share),
         n2=first_given(n2, n * (1 - share)),
-        test_df=first_given(df, n1 + n2 - 2, n - 2),
+        test_df=first_given(
+            df, np.where(rows["design"] == "continuous", np.nan, n1 + n2 - 2), n - 2
+        ),
         n_from_df=np.isnan(stated) & ~np.isnan(n),
         groups_stated=~np.isnan(n1 + n2),
         groups_by_share=share != 0.5,

@@ -48,7 +48,7 @@ def r_from_chi2(chi2: Floats, n: Floats) -> Floats:
 
 @elementwise
 def d_equivalent(r: Floats) -> Floats:
-    """The d of two equal groups, uncorrected; it equals 2t/√df (Rosenthal & Rubin 2003)."""
+    """The d of two equal groups, uncorrected; it equals 2t/√df (Rosenthal & Rubin 2003, eq. 3)."""
     return 2 * r / np.sqrt(1 - r**2)
 
 

@@ -66,7 +66,7 @@ def biserial_phi(a: Floats, b: Floats, c: Floats, d: Floats) -> Floats:
 
 @elementwise
 def d_biserial_phi(a: Floats, b: Floats, c: Floats, d: Floats) -> tuple[Floats, Floats]:
-    """d from the biserial phi, held within ±.99 (Sánchez-Meca et al. 2003, eq. 23 and 24)."""
+    """d from the biserial phi (Sánchez-Meca et al. 2003, eq. 23 and 24); we hold it in ±.99."""
     n1, n2 = a + b, c + d
     factor = biserial_factor((a + c) / (n1 + n2))
     r = np.clip(biserial_phi(a, b, c, d), -LARGEST_BISERIAL_PHI, LARGEST_BISERIAL_PHI)

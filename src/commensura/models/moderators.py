@@ -168,7 +168,8 @@ def _why_untested(kind: Kind, model: ModeratorFit) -> str:
     if model.saturated:
         return _SATURATED
     if kind == "categorical" and model.collinear:
-        return "After aggregation the levels cannot be separated. Set dependence: multilevel."
+        advice = " Set dependence: multilevel." * (len(model.sample.studies) > 1)
+        return f"After aggregation the levels cannot be separated.{advice}"
     if len(model.kept) == 1:
         return "It does not vary between the studies, so there is no slope."
     if kind == "categorical":

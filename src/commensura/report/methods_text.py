@@ -61,6 +61,10 @@ def _conversions(results: Results) -> list[str]:
             "weighted by their precision under no effect, so that no weight depends on its own "
             "estimate."
         )
+    if unstated := int(effects["assumptions"].str.contains("contrast of 2 SD in").sum()):
+        sentences.append(
+            f"For {counted(unstated, 'effect')} we assumed a contrast of 2 SD in the predictor."
+        )
     if assumed := int((effects["assumptions"] != "").sum()):
         sentences.append(
             f"Assumptions or adjustments were needed for {counted(assumed, 'effect')}, and are "
@@ -86,7 +90,7 @@ def _model(results: Results) -> list[str]:
         "aggregate": f"The effects of each study were first combined, assuming {rho}.",
         "independent": "Effects from the same study were weighted as if independent.",
     }[settled["dependence"]]
-    if overall["k"] == 1:
+    if overall["q"] is None:
         return [
             "With one study, no model was fitted; its own estimate is reported.",
             dependence * several,

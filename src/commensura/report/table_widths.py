@@ -13,9 +13,8 @@ _SHORT = 110.0  # a column no wider than this keeps its cells on one line
 
 def column_widths(table: Table, rows: int) -> list[float]:
     """In points, for the first rows. Short columns get what they need, and long ones the rest."""
-    needed, typical = np.array([_measure(column, rows) for column in table.columns]).T
-    widths = np.minimum(needed, _SHORT * 0.7)
-    widths[needed <= _SHORT] = needed[needed <= _SHORT]
+    least, needed, typical = np.array([_measure(column, rows) for column in table.columns]).T
+    widths = np.where(least <= _SHORT, least, _SHORT * 0.7)
     while (spare := WIDTH - widths.sum()) > 0.1 and (wanting := widths < needed).any():
         claims = np.where(wanting, typical, 0)
         widths = np.minimum(widths + spare * claims / claims.sum(), needed)
@@ -23,7 +22,11 @@ def column_widths(table: Table, rows: int) -> list[float]:
     return stretched
 
 
-def _measure(column: Column, rows: int) -> tuple[float, float]:
+def _measure(column: Column, rows: int) -> tuple[float, ...]:
+    """The width with the header wrapped, the width with nothing wrapped, and a usual cell's."""
     cells = [text_width(column.show(value)[:500]) for value in column.values[:rows]]
-    widest = max([text_width(column.header, bold=True), *cells])
-    return widest * _SCALE + _PADDING, sum(cells) / max(sum(map(bool, cells)), 1) + _PADDING
+    words = [text_width(word, bold=True) for word in column.header.split(" ")]
+    least = max([*cells, *words])
+    whole = max(least, text_width(column.header, bold=True))
+    usual = sum(cells) / max(sum(map(bool, cells)), 1)
+    return tuple(width * _SCALE + _PADDING for width in (least, whole, usual))

@@ -36,20 +36,20 @@ def in_full(verdict: dict[str, Any]) -> str:
     """What each rule found, and the variant responsible."""
     if verdict["status"] == "not_run":
         return str(verdict["reason"])
-    if verdict["status"] == "stable":
-        return (
-            "No variant changes the sign or the conclusion, or moves the estimate by half a "
-            "standard error."
-        )
-    sentences = []
+    sentences = [] if verdict["rules"] else ["No variant meets a rule."]
     for rule in verdict["rules"]:
         others = len(rule["variants"]) - 1
         more = f", and in {counted(others, 'other variant')}" if others else ""
-        sentences.append(
-            f"{_RULES[rule['rule']].capitalize()} "
-            f"{_variant(verdict['family'], rule['variant'])}{more}."
+        finding = (
+            f"{_RULES[rule['rule']].capitalize()} {_variant(verdict['family'], rule['variant'])}"
         )
-    return " ".join(sentences)
+        sentences += [f"{finding}{more}.", rule["note"]]
+    return " ".join(filter(None, dict.fromkeys([*sentences, _not_fitted(verdict)])))
+
+
+def _not_fitted(verdict: dict[str, Any]) -> str:
+    labels = [f"“{label}”" for label in verdict["not_fitted"]]
+    return f"{listed(labels)} could not be fitted." if labels else ""
 
 
 def in_brief(results: Results) -> str:
@@ -63,7 +63,7 @@ def in_brief(results: Results) -> str:
             gravest = verdict["rules"][0]
             variant = _variant(verdict["family"], gravest["variant"])
             if gravest["rule"] == "estimate_moves":
-                moves.append(variant)
+                moves.append(f"{variant} (to {fixed(gravest['estimate'])})")
             else:
                 changes.append(f"to {subject} ({_RULES[gravest['rule']]} {variant})")
     sentences = [f"The result is sensitive {listed(changes)}."] if changes else []
@@ -72,6 +72,8 @@ def in_brief(results: Results) -> str:
         sentences.append(f"{holds}, but {_RULES['estimate_moves']} {listed(moves)}.")
     if stable:
         sentences.append(f"The result is stable under {listed(stable)}.")
+    subsets = [v for v in results.sensitivity["verdicts"] if v["family"] == "subset"]
+    sentences += [f"Of the subsets, {_not_fitted(v)}" for v in subsets if v["not_fitted"]]
     curve, egger = results.sensitivity["contrast"], results.sensitivity["funnel"]["egger"]
     if curve and curve["tipping_point"] is not None:
         sentences.append(tipping_point(curve))

@@ -7,8 +7,7 @@ import numpy as np
 
 from commensura.effects.routes.contrast import contrast_of
 from commensura.models import Pooled
-from commensura.sensitivity.review import Review
-from commensura.sensitivity.verdicts import includes_zero
+from commensura.sensitivity.review import Review, includes_zero
 
 _GRID = np.linspace(0.5, 4, 36)
 

@@ -112,7 +112,11 @@ def summarize(table: pd.DataFrame) -> dict[str, Any]:
     """The range of estimates, and the share of their variance that each choice explains alone."""
     fitted = table.dropna(subset="estimate")
     if len(fitted) < 2:
-        return {"size": len(table), "reason": "No choice touches this review."}
+        too_few = "Too few combinations could be fitted; multiverse.csv says why."
+        return {
+            "size": len(table),
+            "reason": too_few if len(table) > 1 else "No choice touches this review.",
+        }
     estimate = fitted["estimate"]
     spread = float(estimate.var(ddof=0))
     varies = estimate.max() - estimate.min() > 1e-10

@@ -2,12 +2,10 @@
 
 from collections.abc import Callable
 from dataclasses import dataclass, replace
-from functools import cached_property
 from typing import Any, TypeAlias
 
 import numpy as np
 import pandas as pd
-from numpy.typing import NDArray
 
 from commensura.arrays import Floats, Mask
 from commensura.effects import Estimates, Plan, estimate_effects, plan_conversion
@@ -43,19 +41,11 @@ class Review:
         self.studies, self.metric, self.conversion = studies, metric, conversion
         self.plan = plan_conversion(studies, metric)
         self.estimates = estimate_effects(self.plan, conversion)
-        self.used = self.estimates.used
+        self.used, self.types = self.estimates.used, self.estimates.types()
         self.study_codes = pd.factorize(studies.rows["study"])[0]
         self.main = self.pool(self.estimates, model)
         # What `auto` became is held through every refit.
         self.model = model.changed(test=self.main.test, dependence=self.main.dependence)
-
-    @cached_property
-    def types(self) -> NDArray[Any]:
-        """Each row's coefficient type; empty for a row that is not used."""
-        types = np.full(len(self.used), "", dtype=object)
-        for route, positions, _ in self.estimates.parts:
-            types[positions] = route.coefficient_type
-        return np.where(self.used, types, "")
 
     @property
     def other_metric(self) -> Metric | None:
@@ -96,7 +86,20 @@ class Review:
             pooled = self.pool(estimates, model)
         except InputError as error:
             return Variant(family, label, None, f"Not fitted. {error}", comparison)
-        return Variant(family, label, pooled, pooled.note, comparison)
+        note = f"{pooled.note} {self._narrowness(estimates, model or self.model, pooled)}"
+        return Variant(family, label, pooled, note.strip(), comparison)
+
+    def _narrowness(self, estimates: Estimates, model: ModelSettings, pooled: Pooled) -> str:
+        """A caution where only Knapp-Hartung's rescaling takes zero out of the interval."""
+        if pooled.test != "knha" or includes_zero(pooled) or not includes_zero(self.main):
+            return ""
+        if not includes_zero(self.pool(estimates, model.changed(test="z"))):
+            return ""
+        return "This Knapp-Hartung interval is narrower than the z interval, which includes zero."
+
+
+def includes_zero(result: Result) -> bool:
+    return result.ci_low <= 0 <= result.ci_high
 
 
 def same_effects(first: Estimates, second: Estimates) -> bool:

@@ -7,7 +7,7 @@ from typing import Any
 import pandas as pd
 
 from commensura.models import influence
-from commensura.sensitivity.review import NotRun, Review, Variant
+from commensura.sensitivity.review import NotRun, Review, Variant, includes_zero
 from commensura.sensitivity.small_study import Adjusted
 
 # Variances at the pooled estimate change with every omission, at a cost that grows as k². In a
@@ -31,13 +31,15 @@ def by_study(review: Review, table: pd.DataFrame) -> Iterator[Variant]:
     labels = review.studies.rows["study"].to_numpy()
     held = "The variances are those of the full review." if pooled else ""
     for row in table.to_dict("records"):
-        if pooled and len(table) <= _MOST_RECONVERTED:
+        result = Adjusted(**{field.name: row[field.name] for field in fields(Adjusted)})
+        # An omission that takes zero out of the interval may need a caution, which a refit gives.
+        doubtful = includes_zero(review.main) and not includes_zero(result)
+        if (pooled or doubtful) and len(table) <= _MOST_RECONVERTED:
             yield review.variant(
                 "leave_one_out", row["study"], review.subset(labels != row["study"])
             )
-            continue
-        result = Adjusted(**{field.name: row[field.name] for field in fields(Adjusted)})
-        yield Variant("leave_one_out", row["study"], result, f"{row['note']} {held}".strip())
+        else:
+            yield Variant("leave_one_out", row["study"], result, f"{row['note']} {held}".strip())
 
 
 def most_influential(review: Review, table: pd.DataFrame) -> dict[str, Any]:

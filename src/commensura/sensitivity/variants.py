@@ -3,9 +3,8 @@
 from collections.abc import Iterator
 from dataclasses import replace
 
-import numpy as np
-
-from commensura.effects import plan_conversion
+from commensura.arrays import Mask
+from commensura.effects import Estimates, plan_conversion
 from commensura.effects.routes import DIRECT_TYPE
 from commensura.effects.rows import Topic
 from commensura.effects.textbook import textbook_effects
@@ -57,16 +56,28 @@ def by_conversion(review: Review) -> Iterator[Variant]:
             estimates = review.convert(None, None, **{name: value})
             if not same_effects(estimates, main):
                 label = f"{name}: {spelled(value)}"
-                yield review.variant(
-                    "conversion", label, estimates, comparison=value not in defensible
-                )
+                yield _reconverted(review, label, estimates, value not in defensible)
     if other := review.other_metric:
         estimates = review.convert(metric=other)
         unstable = not same_effects(estimates, review.convert(metric=other, fisher_z="taylor"))
-        yield review.variant("conversion", f"metric: {other}", estimates, comparison=unstable)
+        yield _reconverted(review, f"metric: {other}", estimates, unstable)
     y, v = textbook_effects(review.plan, main)
     if not same_effects(textbook := replace(main, y=y, v=v), main):
         yield review.variant("conversion", "textbook formula", textbook, comparison=True)
+
+
+def _reconverted(review: Review, label: str, estimates: Estimates, comparison: bool) -> Variant:
+    variant = review.variant("conversion", label, estimates, comparison=comparison)
+    return _noting(variant, review, review.used & ~estimates.used, "no finite effect and variance")
+
+
+def _noting(variant: Variant, review: Review, dropped: Mask, why: str) -> Variant:
+    if not dropped.any():
+        return variant
+    rows = review.studies.rows["row"][dropped].astype(str).tolist()
+    listed = ", ".join(rows[:10]) + ", …" * (len(rows) > 10)
+    note = f"Without row{'s' * (len(rows) > 1)} {listed}, which would have {why}."
+    return replace(variant, note=f"{note} {variant.note}".strip())
 
 
 def by_assumption(review: Review) -> Iterator[Variant]:
@@ -94,17 +105,25 @@ def _design_facts(review: Review) -> Iterator[Variant]:
 
 def _not_significant_at_zero(review: Review) -> Iterator[Variant]:
     rows = review.studies.rows
-    silent = ~review.used & rows["p_relation"].isin(("ns", ">")).to_numpy()
+    wanted = (rows["left_out"] == "") & rows["p_relation"].isin(("ns", ">"))
+    silent = wanted.to_numpy() & ~review.used
     if not silent.any():
         return
+    # Zero is zero under any design, so a row that names none goes in as an equivalent.
+    ungrouped = silent & (rows["design"] == "") & (review.metric != "d")
     rows = rows.assign(
-        p=np.where(silent, 1.0, rows["p"]),
-        tails=np.where(silent, 2.0, rows["tails"]),
-        p_relation=np.where(silent, "=", rows["p_relation"]),
+        p=rows["p"].mask(silent, 1.0),
+        tails=rows["tails"].mask(silent, 2.0),
+        p_relation=rows["p_relation"].mask(silent, "="),
+        n=rows["n"].mask(ungrouped, review.plan.rows["n"]),
+        n1=rows["n1"].mask(ungrouped),
+        n2=rows["n2"].mask(ungrouped),
     )
     estimates = review.convert(plan_conversion(replace(review.studies, rows=rows), review.metric))
-    if not same_effects(estimates, review.estimates):
-        yield review.variant("assumption", "ns rows at zero", estimates)
+    variant = review.variant("assumption", "ns rows at zero", estimates)
+    if same_effects(estimates, review.estimates):
+        variant = replace(variant, result=None, note="")
+    yield _noting(variant, review, silent & ~estimates.used, "no route even at zero")
 
 
 def by_model(review: Review) -> Iterator[Variant]:

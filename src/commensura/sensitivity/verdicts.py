@@ -3,11 +3,7 @@
 from collections.abc import Callable, Sequence
 from typing import Any
 
-from commensura.sensitivity.review import Result, Variant
-
-
-def includes_zero(result: Result) -> bool:
-    return result.ci_low <= 0 <= result.ci_high
+from commensura.sensitivity.review import Result, Variant, includes_zero
 
 
 def shift(main: Result, other: Result) -> float:
@@ -27,9 +23,16 @@ RULES: dict[str, Callable[[Result, Result], bool]] = {
 def verdict(family: str, main: Result, variants: Sequence[Variant], reason: str) -> dict[str, Any]:
     """A family's status, and for each rule that fires, the variants that fire it."""
     results = {v.label: v.result for v in variants if v.result and not v.comparison}
+    notes = {variant.label: variant.note for variant in variants}
     by_shift = sorted(results, key=lambda label: -shift(main, results[label]))
     fired = [
-        {"rule": name, "variant": labels[0], "variants": labels}
+        {
+            "rule": name,
+            "variant": labels[0],
+            "estimate": results[labels[0]].estimate,
+            "note": notes[labels[0]],
+            "variants": labels,
+        }
         for name, rule in RULES.items()
         if (labels := [label for label in by_shift if rule(main, results[label])])
     ]
@@ -45,6 +48,7 @@ def verdict(family: str, main: Result, variants: Sequence[Variant], reason: str)
         "status": "sensitive" if fired else "stable" if results else "not_run",
         "reason": reason or None,
         "variants": len(results),
+        "not_fitted": [v.label for v in variants if not v.result and not v.comparison],
         "lowest": min((result.estimate for result in results.values()), default=None),
         "highest": max((result.estimate for result in results.values()), default=None),
         "rules": fired,

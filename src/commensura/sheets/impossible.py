@@ -95,8 +95,9 @@ def _whole_sample(check: RowCheck) -> Iterator[Finding]:
         "warning",
         (sizes[0] + sizes[1] < n - _SLACK) & ~(least > n + _SLACK),
         "n",
-        "the groups add up to less than the sample, {value}. The groups are used, as after "
-        "dropouts. For extreme groups, the number screened belongs in n_screened.",
+        "the groups add up to less than the sample, {value}. A comparison of them uses the group "
+        "sizes, as after dropouts, and a correlation uses n. For extreme groups, the number "
+        "screened belongs in n_screened.",
     )
     yield from check.flag(
         "invalid",

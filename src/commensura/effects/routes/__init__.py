@@ -27,8 +27,12 @@ class Route:
         return taken & self.only_if(rows) if self.only_if else taken
 
 
+def _reported_biserial(rows: Rows) -> Mask:
+    return np.isin(rows["statistic"], ["r_bis"])
+
+
 def _share_stated(rows: Rows) -> Mask:
-    return rows.given("share_low") | rows.given("share_high")
+    return (rows.given("share_low") | rows.given("share_high")) & ~_reported_biserial(rows)
 
 
 def _population_cutoff(rows: Rows) -> Mask:
@@ -46,7 +50,7 @@ _TO_CORRELATION = (
     Route("rank", "kendall", _ANY, correlations.rank),
     Route("biserial", "two_group", _SPLIT, two_groups.known_split, _share_stated),
     Route("biserial", "two_group", _SPLIT, two_groups.biserial),
-    Route("biserial", "two_group", ("",), two_groups.biserial, lambda rows: rows.given("r_bis")),
+    Route("biserial", "two_group", ("",), two_groups.biserial, _reported_biserial),
     Route("extreme_groups", "two_group", _TAILS, two_groups.extreme_groups, _population_cutoff),
     Route("extreme_groups", "two_group", _TAILS, two_groups.extreme_groups),
     Route("experimental", "two_group", _TRIAL, two_groups.experimental),

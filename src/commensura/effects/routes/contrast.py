@@ -11,10 +11,11 @@ TEXTBOOK_CONTRAST = 2.0
 def contrast_of(rows: Rows, needed: Mask | bool = True) -> tuple[Floats, list[Remark]]:
     blank, filled = needed & np.isnan(rows["contrast"]), needed & rows.filled("contrast")
     assumed = "A contrast of 2 SD in the predictor is assumed, as the textbook formula does."
+    from_fill = "".join(
+        f"The fill setting gives a contrast of {x:g} SD." for x in rows["contrast"][filled][:1]
+    )
     remarks = [
         rows.remark(blank, "assumption", assumed, topic="contrast"),
-        rows.remark(
-            filled, "assumption", "The contrast comes from the fill setting.", topic="contrast"
-        ),
+        rows.remark(filled, "assumption", from_fill, topic="contrast"),
     ]
     return first_given(rows["contrast"], TEXTBOOK_CONTRAST), remarks

@@ -8,15 +8,18 @@ from commensura import formulas
 from commensura.arrays import Floats
 from commensura.effects.routes.contrast import contrast_of
 from commensura.effects.routes.estimate import (
+    OWN_VARIANCE,
     Estimate,
     estimate,
     fixed,
+    has_own_variance,
     to_z,
     with_fisher_interval,
 )
 from commensura.effects.rows import Remark, Rows, first_given
 from commensura.settings import ConversionSettings, Metric
 
+_PEARSON_VARIANCE = "Pearson's variance (Jacobs & Viechtbauer 2017, eq. 10)"
 _RANK = {
     "spearman": (
         formulas.r_from_spearman_variance,
@@ -34,16 +37,21 @@ def _z_variance(rows: Rows) -> Floats:
 
 
 def _too_small_for_z(rows: Rows) -> Remark:
-    return rows.remark(rows["n"] <= 3, "unsound", "A sample of 3 has no variance on z or d.")
+    return rows.remark(
+        (rows["n"] <= 3) & ~rows.given("given_variance"),
+        "unsound",
+        "A sample of 3 has no variance on z or d.",
+    )
 
 
 def _like_pearson(rows: Rows, metric: Metric, words: str) -> Estimate:
-    r, n = rows["value"], rows["n"]
+    r, n, own = rows["value"], rows["n"], has_own_variance(rows)
     if metric == "z":
-        words += "; taken to Fisher's z, with variance 1/(n − 3) (Pustejovsky 2014, eq. 9 and 13)"
+        variance = OWN_VARIANCE if own else "variance 1/(n − 3) (Pustejovsky 2014, eq. 9 and 13)"
+        words += f"; taken to Fisher's z, with {variance}"
         return fixed(np.arctanh(r), _z_variance(rows), words, _too_small_for_z(rows))
-    words += ", with Pearson's variance (Jacobs & Viechtbauer 2017, eq. 10)"
-    z_variance = np.where(n <= 3, np.inf, _z_variance(rows))
+    words += f", with {OWN_VARIANCE if own else _PEARSON_VARIANCE}"
+    z_variance = first_given(rows["given_variance"], np.where(n <= 3, np.inf, _z_variance(rows)))
     on_r = estimate(r, lambda rho: formulas.pearson_variance(rho, n), words)
     on_r = on_r.keeping(rows["given_variance"] * (1 - r**2) ** 2)
     return replace(on_r, own_interval=lambda level: formulas.fisher_interval(r, z_variance, level))
@@ -53,8 +61,14 @@ def pearson(rows: Rows, metric: Metric, _: ConversionSettings) -> Estimate:
     return _like_pearson(rows, metric, "the Pearson correlation")
 
 
+def _as_compared(rows: Rows) -> Rows:
+    """After dropouts, a comparison rests on the groups and not on the whole sample."""
+    return rows.replaced(n=rows["n1"] + rows["n2"])
+
+
 def r_equivalent(rows: Rows, metric: Metric, _: ConversionSettings) -> Estimate:
-    return _like_pearson(rows, metric, "r equivalent (Rosenthal & Rubin 2003, eq. 1)")
+    words = "r equivalent (Rosenthal & Rubin 2003, eq. 1)"
+    return _like_pearson(_as_compared(rows), metric, words)
 
 
 def rank(rows: Rows, metric: Metric, _: ConversionSettings) -> Estimate:
@@ -66,8 +80,9 @@ def rank(rows: Rows, metric: Metric, _: ConversionSettings) -> Estimate:
 def d_equivalent(rows: Rows, _metric: Metric, _: ConversionSettings) -> Estimate:
     return estimate(
         formulas.d_equivalent(rows["value"]),
-        lambda d: formulas.d_equivalent_variance(d, rows["n"]),
-        "d equivalent, 2t/√df (Rosenthal & Rubin 2003), with the variance of two equal groups",
+        lambda d: formulas.d_equivalent_variance(d, _as_compared(rows)["n"]),
+        "d equivalent, 2t/√df (Rosenthal & Rubin 2003, eq. 3), with the variance of two equal "
+        "groups",
     )
 
 
@@ -89,7 +104,7 @@ def from_correlation(rows: Rows, _metric: Metric, settings: ConversionSettings) 
     d = estimate(
         formulas.d_from_r(rows["value"], contrast),
         variance_at,
-        f"{first}d for a stated change in the exposure (Mathur & VanderWeele 2020)",
+        f"{first}d for a change in a continuous exposure (Mathur & VanderWeele 2020)",
         *z.remarks,
         *remarks,
         rows.remark(no_sd, "lacking", "delta needs the SD of the exposure. Fill in sd_x."),

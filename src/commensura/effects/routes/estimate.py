@@ -8,12 +8,14 @@ import numpy as np
 
 from commensura import formulas
 from commensura.arrays import Floats
-from commensura.effects.rows import Remark, first_given
+from commensura.effects.rows import Remark, Rows, first_given
 from commensura.formulas.normal import critical_value
 from commensura.settings import ConversionSettings
 
 Variance: TypeAlias = Callable[[Floats], Floats]
 Interval: TypeAlias = Callable[[float], tuple[Floats, Floats]]
+
+OWN_VARIANCE = "the variance from the paper's SE or interval"
 
 
 @dataclass(frozen=True)
@@ -40,6 +42,11 @@ class Estimate:
             v=first_given(given, self.v),
             variance_at=lambda true: first_given(given, self.variance_at(true)),
         )
+
+
+def has_own_variance(rows: Rows) -> bool:
+    """Whether these rows' variances are the papers' own. A route gets only one kind at a time."""
+    return bool(rows.given("given_variance")[0])
 
 
 def estimate(y: Floats, variance_at: Variance, words: str, *remarks: Remark) -> Estimate:

@@ -8,8 +8,11 @@ from commensura import formulas
 from commensura.arrays import Floats, Mask
 from commensura.effects.routes.contrast import contrast_of
 from commensura.effects.routes.estimate import (
+    OWN_VARIANCE,
     Estimate,
     estimate,
+    fixed,
+    has_own_variance,
     to_z,
     unbounded_to_z,
     with_fisher_interval,
@@ -31,18 +34,21 @@ _SHARE_ROUNDING = 0.011
 
 
 def uncorrected_d(rows: Rows) -> Estimate:
-    d = estimate(
+    if has_own_variance(rows):
+        return fixed(
+            rows["value"], rows["given_variance"], f"d or g as reported, with {OWN_VARIANCE}"
+        )
+    return estimate(
         rows["value"],
         lambda delta: formulas.d_variance(delta, rows["n1"], rows["n2"]),
         "Cohen's d (Pustejovsky 2014, eq. 3 and 14)",
     )
-    return d.keeping(rows["given_variance"])
 
 
 def smd(rows: Rows, _metric: Metric, settings: ConversionSettings) -> Estimate:
-    if not settings.hedges_correction:
+    if has_own_variance(rows) or not settings.hedges_correction:
         return uncorrected_d(rows)
-    g = rows["value"] * first_given(formulas.hedges_factor(rows["n1"], rows["n2"]), 1)
+    g = rows["value"] * formulas.hedges_factor(rows["n1"], rows["n2"])
     words = "Hedges' g (Hedges 1981), with the variance of Pustejovsky (2014), eq. 14"
     return replace(uncorrected_d(rows.replaced(value=g)), words=words)
 
@@ -61,7 +67,7 @@ def inflated_smd(rows: Rows, metric: Metric, settings: ConversionSettings) -> Es
 
 def _needs_sizes(rows: Rows) -> Remark:
     text = "This design needs group sizes, not only an SE. Fill in n1 and n2, or n."
-    return rows.remark(~rows.given("n1", "n2"), "lacking", text)
+    return rows.remark(has_own_variance(rows), "lacking", text)
 
 
 def point_biserial(rows: Rows, metric: Metric, _: ConversionSettings) -> Estimate:
@@ -80,12 +86,14 @@ def biserial(rows: Rows, metric: Metric, settings: ConversionSettings) -> Estima
     n, share = n1 + n2, n1 / (n1 + n2)
     r_pb = formulas.point_biserial_from_d(rows["value"], n1, n2)
     r = formulas.biserial_from_point_biserial(r_pb, share)
+    beyond = "The biserial exceeds 1. It is kept, but taken as 1 inside its variance and interval."
     variance, variance_words = _BISERIAL_VARIANCES[settings.biserial_variance]
     on_r = estimate(
         r,
         lambda rho: variance(rho, share, n),
         f"the biserial correlation (Jacobs & Viechtbauer 2017, eq. 5 and 8), with {variance_words}",
         _needs_sizes(rows),
+        rows.remark(np.abs(r) > 1, "assumption", beyond),
     )
     if metric == "z":
         return unbounded_to_z(on_r, formulas.biserial_factor(share), settings)

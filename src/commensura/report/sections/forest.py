@@ -138,7 +138,6 @@ def _model_table(results: Results) -> Table:
     df = results.overall["df"]
     test = "a z test" if df is None else f"a t test on {numbers.degrees(df)} degrees of freedom"
     caption = (
-        f"The overall model, with {test} and {results.level} confidence and prediction (PI) "
-        "intervals."
+        f"The overall model, with {test} and {results.level} intervals. PI: prediction interval."
     )
     return Table("model", caption, columns)

@@ -127,11 +127,16 @@ def pooled_variances(results: Results) -> str:
         "With variances evaluated at the pooled estimate instead of each study's own "
         f"(variance_at: pooled), the result is {results.effect(other)}."
     )
+    if not other["differs"]:
+        return text
+    # Only on r do the validation's simulations show the pooled variances to be the better ones.
     advice = (
-        " That differs by more than half a standard error, a sign that the weights pull the main "
-        "result. We recommend variance_at: pooled for this review."
+        "the weights pull the main result. We recommend variance_at: pooled for this review."
+        if results.metric == "r"
+        else f"the weights matter. On {results.metric}, variance_at: pooled has a bias of its own "
+        "when studies are small, so we recommend reporting both."
     )
-    return text + advice if other["differs"] else text
+    return f"{text} That differs by more than half a standard error, a sign that {advice}"
 
 
 def rows_accounted_for(results: Results) -> str:
