@@ -55,6 +55,13 @@ def test_conclusion_that_repeated_testing_undoes_is_called_provisional():
     assert "provisional" in text
 
 
+def test_conclusion_that_hangs_on_a_new_setting_says_so():
+    record(ROWS)
+    # Under a common effect z is 0.355 / 0.072 = 4.9, and under DL 0.266 / 0.192 = 1.4.
+    text = prose(section(record(MORE, model={"tau2": "DL", "test": "z"})))
+    assert "still includes zero. Under the old settings it would lie above zero." in text
+
+
 def test_versions_on_other_metrics_are_listed_but_not_drawn():
     rows = [{"study": f"S{n}", "r": 0.3, "n": n} for n in (50, 80, 90)]
     record(rows, metric="r")

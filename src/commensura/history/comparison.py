@@ -4,7 +4,7 @@ from commensura.history.result_changes import same_results
 from commensura.history.setting_changes import changed_settings, changes_reading
 from commensura.history.shift import split_shift
 from commensura.history.study_changes import StudyChanges, changed_studies
-from commensura.history.versions import History, Record, Snapshot, Version
+from commensura.history.versions import History, Record, Snapshot, Version, conclusion
 
 
 def differs(old: Snapshot, new: Snapshot) -> bool:
@@ -22,6 +22,7 @@ def compare(history: History, old: Version | None, new: Version) -> Record:
         "before": None,
         "after": new.result(),
         "conclusion_changed": False,
+        "conclusion_with_old_settings": None,
         "shift": None,
         "settings": [],
         "reading_changed": False,
@@ -48,12 +49,20 @@ def _against(history: History, old: Version, new: Version, studies: StudyChanges
     return {
         "before": old.result(),
         "conclusion_changed": old.result()["conclusion"] != new.result()["conclusion"],
+        "conclusion_with_old_settings": _with_old_settings(old, new),
         "shift": split_shift(span, bool(studies), bool(settings)),
         "settings": settings,
         "reading_changed": changes_reading(settings),
         "now_used": sorted(_used(new) - _used(old) - named),
         "no_longer_used": sorted(_used(old) - _used(new) - named),
     }
+
+
+def _with_old_settings(old: Version, new: Version) -> str | None:
+    """Settings can turn the conclusion through the interval's width alone."""
+    midway = new.about["with_previous_settings"] or {}
+    known = midway.get("version") == old.number and midway.get("ci_low") is not None
+    return conclusion(midway) if known else None
 
 
 def _used(version: Version) -> set[str]:

@@ -1,4 +1,4 @@
-"""The estimate that today's sheets give under the last version's settings.
+"""The result that today's sheets give under the last version's settings.
 
 Only the sheets themselves can show this, since settings also govern how they are read. So it is
 worked out when a version is made, and stored with it.
@@ -6,24 +6,25 @@ worked out when a version is made, and stored with it.
 
 from commensura.errors import InputError
 from commensura.history.versions import Record, Version
-from commensura.models import refit
+from commensura.models import Pooled, refit
 from commensura.settings import Analysis, SheetSettings, checked
 from commensura.sheets import Studies
 
 
 def with_previous_settings(previous: Version, analysis: Analysis, studies: Studies) -> Record:
     try:
-        estimate, reason = _estimate(previous, analysis, studies), None
+        fit, reason = vars(_fit(previous, analysis, studies)), None
     except InputError as error:
-        estimate = None
+        fit = {}
         reason = (
             f"The new studies cannot be analysed under the settings of version {previous.number}: "
             f"{str(error).splitlines()[0]}"
         )
-    return {"version": previous.number, "estimate": estimate, "reason": reason}
+    numbers = {name: fit.get(name) for name in ("estimate", "ci_low", "ci_high")}
+    return {"version": previous.number, **numbers, "reason": reason}
 
 
-def _estimate(previous: Version, analysis: Analysis, studies: Studies) -> float:
+def _fit(previous: Version, analysis: Analysis, studies: Studies) -> Pooled:
     # Imported here because most runs change no setting, and should not pay for it.
     from commensura.effects import convert_studies, require_usable
 
@@ -33,7 +34,7 @@ def _estimate(previous: Version, analysis: Analysis, studies: Studies) -> float:
     conversion = convert_studies(studies, earlier.metric, earlier.conversion)
     require_usable(studies, conversion)
     effects = conversion.effects
-    return refit(effects["yi"], effects["vi"], effects["study"], earlier.model).estimate
+    return refit(effects["yi"], effects["vi"], effects["study"], earlier.model)
 
 
 def _read_again(earlier: Analysis, studies: Studies) -> Studies:

@@ -60,7 +60,7 @@ class Version(Snapshot):
             "metric": self.settings["metric"],
             "level": self.settings["model"]["level"],
             **{name: overall[name] for name in names},
-            "conclusion": _conclusion(overall),
+            "conclusion": conclusion(overall),
         }
 
 
@@ -157,7 +157,7 @@ def _text(file: Path) -> str:
         raise _DamageError(f"{file.name} is not UTF-8 text") from None
 
 
-def _conclusion(overall: Record) -> str:
+def conclusion(overall: Record) -> str:
     if overall["ci_low"] > 0:
         return "above_zero"
     return "below_zero" if overall["ci_high"] < 0 else "includes_zero"

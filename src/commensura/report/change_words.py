@@ -1,15 +1,16 @@
 """A comparison of two versions in words, for the report and for the command line alike."""
 
 import json
+import math
 from collections.abc import Sequence
 from typing import Any
 
 from commensura.report.numbers import counted, fixed, listed, span
 
 _CONCLUSIONS = {
-    "above_zero": ("lay above zero", "lies above zero"),
-    "below_zero": ("lay below zero", "lies below zero"),
-    "includes_zero": ("included zero", "includes zero"),
+    "above_zero": ("lay above zero", "lies above zero", "would lie above zero"),
+    "below_zero": ("lay below zero", "lies below zero", "would lie below zero"),
+    "includes_zero": ("included zero", "includes zero", "would include zero"),
 }
 _CAUSES = {"data": "the data", "settings": "the settings", "software": "the software"}
 
@@ -21,7 +22,8 @@ def day(result: dict[str, Any]) -> str:
 def effect(result: dict[str, Any]) -> str:
     interval = f"{100 * result['level']:g}% CI {span(result['ci_low'], result['ci_high'])}"
     studies = counted(result["n_studies"], "study", "studies")
-    return f"{result['metric']} = {fixed(result['estimate'])} ({interval}; {studies})"
+    as_r = f"r = {fixed(math.tanh(result['estimate']))}; " if result["metric"] == "z" else ""
+    return f"{result['metric']} = {fixed(result['estimate'])} ({interval}; {as_r}{studies})"
 
 
 def estimates(details: dict[str, Any]) -> str:
@@ -35,9 +37,13 @@ def estimates(details: dict[str, Any]) -> str:
 
 def conclusion(details: dict[str, Any]) -> str:
     was, now = (_CONCLUSIONS[details[side]["conclusion"]] for side in ("before", "after"))
-    if details["conclusion_changed"]:
-        return f"The conclusion changed: the interval {was[0]}, and now {now[1]}."
-    return f"The conclusion did not change: the interval still {now[1]}."
+    text = (
+        f"The conclusion changed: the interval {was[0]}, and now {now[1]}."
+        if details["conclusion_changed"]
+        else f"The conclusion did not change: the interval still {now[1]}."
+    )
+    otherwise = _CONCLUSIONS.get(details["conclusion_with_old_settings"], now)
+    return text if otherwise == now else f"{text} Under the old settings it {otherwise[2]}."
 
 
 def shift(details: dict[str, Any]) -> str:

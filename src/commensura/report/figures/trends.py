@@ -47,8 +47,10 @@ def _values(steps: Sequence[Mapping[str, Any]]) -> Floats:
 def _limits(estimate: Floats, low: Floats, high: Floats) -> tuple[float, float]:
     """An early interval on one degree of freedom must not flatten all the others."""
     widths = high - low
-    reach = max(float(np.quantile(widths, 0.5, method="lower")), widths[-1])
+    reach = max(float(np.quantile(widths, 0.5, method="higher")), widths[-1])
     bottom = max(min(low.min(), 0), estimate.min() - reach)
     top = min(max(high.max(), 0), estimate.max() + reach)
+    if ((low < 0) & (high > 0)).any():  # an arrow must not hide that an interval includes zero
+        bottom, top = min(bottom, 0), max(top, 0)
     margin = 0.06 * (top - bottom)
     return bottom - margin, top + margin
