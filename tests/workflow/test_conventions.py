@@ -1,0 +1,67 @@
+"""The conventions of the Snakemake workflow catalog."""
+
+import re
+import subprocess
+import sys
+from pathlib import Path
+
+import pandas as pd
+import pytest
+import yaml
+from history.living_review import ROWS, write_config, write_sheet
+
+CHECKOUT = Path(__file__).parents[2]
+SNAKEFILE = CHECKOUT / "workflow/Snakefile"
+USING_THE_MODULE = """
+module review:
+    snakefile: {snakefile!r}
+    config: {{"analyses": {{"mine": {{"studies": "studies.csv", "metric": "d"}}}}}}
+
+use rule * from review as review_*
+
+rule copy:
+    input: "results/mine/effects.csv"
+    output: "copy.csv"
+    shell: "cp {{input}} {{output}}"
+"""
+
+
+def output_of(folder, *command):
+    result = subprocess.run([sys.executable, "-m", *command], cwd=folder, capture_output=True)
+    output = (result.stdout + result.stderr).decode()
+    assert result.returncode == 0, output
+    return output
+
+
+def test_lint_is_clean(tmp_path):
+    write_config(tmp_path, {"trial": {}})
+    assert "good condition" in output_of(tmp_path, "snakemake", "--lint", "-s", SNAKEFILE)
+
+
+def test_snakefmt_is_clean():
+    pytest.importorskip("snakefmt")
+    assert "unchanged" in output_of(CHECKOUT, "snakefmt", "--check", "Snakefile", "workflow")
+
+
+def test_every_job_declares_threads_memory_and_run_time():
+    text = "".join(file.read_text() for file in SNAKEFILE.parent.glob("rules/*.smk"))
+    jobs = [rule for rule in re.split(r"^rule ", text, flags=re.M) if "shell:" in rule]
+    assert len(jobs) >= 10
+    for job in jobs:
+        assert all(word in job for word in ("threads:", "mem_mb=", "runtime=")), job
+
+
+def test_catalog_entry_and_its_instructions_exist():
+    usage = yaml.safe_load((CHECKOUT / ".snakemake-workflow-catalog.yml").read_text())["usage"]
+    assert {"mandatory-flags", "software-stack-deployment"} <= usage.keys()
+    assert (CHECKOUT / "config/README.md").is_file()
+
+
+def test_workflow_serves_as_a_module(tmp_path):
+    write_sheet(tmp_path / "studies.csv", ROWS)
+    (tmp_path / "Snakefile").write_text(USING_THE_MODULE.format(snakefile=str(SNAKEFILE)))
+    output_of(tmp_path, "snakemake", "--cores", "1", "copy")
+    assert pd.read_csv(tmp_path / "copy.csv")["yi"].tolist() == [row["yi"] for row in ROWS]
+    plan = output_of(tmp_path, "snakemake", "--dry-run", "review_all")
+    assert "rule review_history:" in plan
+    assert "reports/mine/report.pdf" in plan
