@@ -16,10 +16,10 @@ import commensura as cm
 MODEL = "results/anxiety-depression/model.json"
 
 
-def snakemake(folder, *arguments):
+def snakemake(folder, *arguments, **variables):
     """With no environment activated: nothing of ours is on the PATH."""
     command = [sys.executable, "-m", "snakemake", "--cores", "2", *arguments]
-    options = {"capture_output": True, "text": True, "env": os.environ | {"PATH": os.defpath}}
+    options = {"capture_output": True, "text": True, "env": os.environ | {"PATH": os.defpath} | variables}
     return subprocess.run(command, cwd=folder, check=False, **options)
 
 
@@ -79,3 +79,15 @@ def test_a_wrong_setting_stops_the_run_before_any_job(tmp_path):
     assert 'Did you mean "moderators"' in run.stdout
     assert "Traceback" not in run.stdout
     assert not (tmp_path / "results").exists()
+
+
+def test_without_pango_the_html_is_still_written(clone):
+    (clone / "shadow").mkdir()
+    (clone / "shadow/weasyprint.py").write_text("raise OSError('cannot load library libpango')")
+    search_path = os.pathsep.join([str(clone / "shadow"), *sys.path])
+    reports = [f"reports/anxiety-depression/report.{form}" for form in ("html", "pdf")]
+    run = snakemake(clone, *reports, PYTHONPATH=search_path)
+    assert run.returncode == 1
+    assert "install libpango" in run.stderr or "brew install pango" in run.stderr
+    assert "Traceback" not in run.stderr
+    assert [(clone / report).exists() for report in reports] == [True, False]

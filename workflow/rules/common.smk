@@ -8,6 +8,7 @@ from commensura.errors import InputError
 from commensura.jobs import parameters, reruns
 from commensura.jobs.failures import repeat_failures
 from commensura.jobs.locks import mark_as_running
+from commensura.validation import layout
 
 STARTED = time.time()
 RELEASE = reruns.release_digest()
@@ -22,6 +23,8 @@ try:
         CONFIG = parameters.config_from_values(config)
 except InputError as error:
     raise WorkflowError(f"\n{error}") from None
+
+VALIDATION_SIZE = CONFIG.validation.size
 
 mark_as_running()
 
@@ -59,3 +62,12 @@ def final_files():
         files += [f"results/{name}/{file}" for file in results]
         files += [f"reports/{name}/{file}" for file in reports]
     return files
+
+
+def simulation_parts(wildcards):
+    count = layout.job_count(wildcards.simulation, VALIDATION_SIZE)
+    folder = f"results/validation/parts/{VALIDATION_SIZE}"
+    return {
+        f"part{job}": f"{folder}/{wildcards.simulation}-{job}.csv"
+        for job in range(1, count + 1)
+    }

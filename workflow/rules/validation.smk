@@ -1,21 +1,8 @@
 import json
 
-from commensura.validation import layout
-
-VALIDATION_SIZE = CONFIG.validation.size
-
 
 wildcard_constraints:
     simulation="|".join(layout.SIMULATIONS),
-
-
-def simulation_parts(wildcards):
-    count = layout.job_count(wildcards.simulation, VALIDATION_SIZE)
-    folder = f"results/validation/parts/{VALIDATION_SIZE}"
-    return {
-        f"part{job}": f"{folder}/{wildcards.simulation}-{job}.csv"
-        for job in range(1, count + 1)
-    }
 
 
 SIMULATED = {name: f"results/validation/{name}.csv" for name in layout.SIMULATIONS}
@@ -36,6 +23,8 @@ rule validation_simulate:
     wildcard_constraints:
         size="default|full|quick",
         job=r"\d+",
+    conda:
+        "../envs/jobs.yaml"
     threads: 1
     resources:
         mem_mb=2000,
@@ -56,6 +45,8 @@ rule validation_gather:
     log:
         "logs/validation/gather-{simulation}.log",
     localrule: True
+    conda:
+        "../envs/jobs.yaml"
     threads: 1
     resources:
         mem_mb=1000,
@@ -77,6 +68,8 @@ rule validation_pages:
         paper="results/validation/parts/paper.html",
     log:
         "logs/validation/pages.log",
+    conda:
+        "../envs/jobs.yaml"
     threads: 1
     resources:
         mem_mb=2000,
@@ -100,6 +93,8 @@ rule validation_pdf:
         pdf="reports/validation/report.pdf",
     log:
         "logs/validation/pdf.log",
+    conda:
+        "../envs/jobs.yaml"
     threads: 1
     resources:
         mem_mb=2000,
@@ -121,6 +116,8 @@ rule validation_verdict:
     log:
         "logs/validation/verdict.log",
     localrule: True
+    conda:
+        "../envs/jobs.yaml"
     threads: 1
     resources:
         mem_mb=500,

@@ -32,10 +32,11 @@ def compose(results: Results) -> Document:
             "from the PDF and the saved figures. Install a font that has them, such as Noto Sans "
             "CJK, and run again with --forcerun pages exhibits.",
         )
+    # A first version has no news to put before the forest plot.
+    is_update = results.changes["details"]["before"] or results.changes["details"]["problems"]
     sections = [
         summary(results, warnings),
-        changes(results),
-        forest(results),
+        *(section(results) for section in ((changes, forest) if is_update else (forest, changes))),
         moderators(results),
         sensitivity(results),
         audit(results, warnings),

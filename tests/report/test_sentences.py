@@ -1,0 +1,56 @@
+"""The summary's claims follow from the numbers."""
+
+import json
+from copy import deepcopy
+from dataclasses import replace
+
+import pytest
+
+from commensura.jobs import parameters
+from commensura.report import verdicts
+from commensura.report.results import Results
+from commensura.report.sections import summary
+from commensura.settings import load_config
+
+
+@pytest.fixture
+def results(review):
+    folder = review / "results/example"
+    files = {name: folder / f"{name}.json" for name in ("model", "changes")}
+    stages = ("studies", "conversion", "weights", "sensitivity")
+    files |= {name: folder / f"stages/{name}.json" for name in stages}
+    settings = parameters.stage_settings("report", load_config(review / "config/config.yaml"), "example")
+    return deepcopy(Results.load(json.loads(settings), files))
+
+
+def test_an_interval_that_includes_zero_claims_no_direction(results):
+    assert "lies above zero" in summary.answer(results)
+    results.overall.update(ci_low=-0.0002, pi_low=-0.3)
+    answer = summary.answer(results)
+    assert all(words in answer for words in ("−0.0002", "do not settle", "either side of zero"))
+
+
+def test_no_difference_between_types_is_not_claimed_from_a_weak_test(results):
+    assert "do not clearly differ" in summary.coefficient_type(results)
+    assert "little power" in summary.coefficient_type(results)
+    results.model["moderators"]["coefficient_type"]["p"] = 0.01
+    assert "give different results" in summary.coefficient_type(results)
+
+
+def test_pooled_variances_are_recommended_when_they_differ_and_only_on_r(results):
+    assert "variance_at: pooled" in summary.pooled_variances(results)
+    assert "recommend" not in summary.pooled_variances(results)
+    results.sensitivity["variance_at"]["differs"] = True
+    assert "recommend variance_at: pooled" in summary.pooled_variances(results)
+    on_d = replace(results, settings=results.settings.changed(metric="d"))
+    assert "recommend reporting both" in summary.pooled_variances(on_d)
+
+
+def test_a_variant_that_changes_the_conclusion_is_named(results):
+    assert "sensitive" not in verdicts.in_brief(results)
+    (verdict,) = (v for v in results.sensitivity["verdicts"] if v["family"] == "assumption")
+    verdict.update(status="sensitive", rules=[{"rule": "gains_zero", "variant": "contrast: 0.5"}])
+    results.sensitivity["contrast"] = {"includes_zero": False, "tipping_point": 0.8123, "assumed": 2}
+    brief = verdicts.in_brief(results)
+    assert "the interval includes zero with “contrast: 0.5”" in brief
+    assert "first includes zero at a contrast of 0.81 SD" in brief
