@@ -19,7 +19,9 @@ def results(review):
     files = {name: folder / f"{name}.json" for name in ("model", "changes")}
     stages = ("studies", "conversion", "weights", "sensitivity")
     files |= {name: folder / f"stages/{name}.json" for name in stages}
-    settings = parameters.stage_settings("report", load_config(review / "config/config.yaml"), "example")
+    settings = parameters.stage_settings(
+        "report", load_config(review / "config/config.yaml"), "example"
+    )
     return deepcopy(Results.load(json.loads(settings), files))
 
 
@@ -50,7 +52,11 @@ def test_a_variant_that_changes_the_conclusion_is_named(results):
     assert "sensitive" not in verdicts.in_brief(results)
     (verdict,) = (v for v in results.sensitivity["verdicts"] if v["family"] == "assumption")
     verdict.update(status="sensitive", rules=[{"rule": "gains_zero", "variant": "contrast: 0.5"}])
-    results.sensitivity["contrast"] = {"includes_zero": False, "tipping_point": 0.8123, "assumed": 2}
+    results.sensitivity["contrast"] = {
+        "includes_zero": False,
+        "tipping_point": 0.8123,
+        "assumed": 2,
+    }
     brief = verdicts.in_brief(results)
     assert "the interval includes zero with “contrast: 0.5”" in brief
     assert "first includes zero at a contrast of 0.81 SD" in brief

@@ -19,7 +19,11 @@ MODEL = "results/anxiety-depression/model.json"
 def snakemake(folder, *arguments, **variables):
     """With no environment activated: nothing of ours is on the PATH."""
     command = [sys.executable, "-m", "snakemake", "--cores", "2", *arguments]
-    options = {"capture_output": True, "text": True, "env": os.environ | {"PATH": os.defpath} | variables}
+    options = {
+        "capture_output": True,
+        "text": True,
+        "env": os.environ | {"PATH": os.defpath} | variables,
+    }
     return subprocess.run(command, cwd=folder, check=False, **options)
 
 

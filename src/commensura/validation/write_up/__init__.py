@@ -1,7 +1,6 @@
 """The validation report, built from the blocks that a review's report is made of."""
 
-from importlib.metadata import version
-
+from commensura import __version__
 from commensura.report.blocks import Document
 from commensura.validation.evidence import Evidence
 from commensura.validation.write_up import (
@@ -30,5 +29,5 @@ _SECTIONS = (
 
 
 def document(evidence: Evidence) -> Document:
-    byline = [f"commensura {version('commensura')}, simulations at the {evidence.size} size"]
+    byline = [f"commensura {__version__}, simulations at the {evidence.size} size"]
     return Document("Validation by simulation", byline, [part(evidence) for part in _SECTIONS])
