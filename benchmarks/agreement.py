@@ -30,6 +30,8 @@ def _difference(name: str, ours: float, theirs: float) -> float:
     if name in ("p", "q_p") and min(ours, theirs) > 0:
         # Far in a tail, the last digit of a statistic moves the first digits of its p value.
         ours, theirs = math.log(ours), math.log(theirs)
+    if name == "vi" and min(ours, theirs) > 0:
+        ours, theirs = math.sqrt(ours), math.sqrt(theirs)  # as every other standard error
     if not math.isfinite(ours - theirs):
         return math.inf
     return abs(ours - theirs) / max(abs(ours), abs(theirs)) if ours != theirs else 0.0

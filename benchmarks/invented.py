@@ -39,12 +39,13 @@ def nested_effects(size: int = 1_000) -> list[Row]:
 
 
 def tables(size: int = 200) -> list[Row]:
+    """Tables with moderate correlations, as reviews have them."""
     source = random.Random(3)
     limits = {
-        "events1": (40, 120),
-        "nonevents1": (10, 35),
-        "events2": (10, 35),
-        "nonevents2": (40, 120),
+        "events1": (55, 100),
+        "nonevents1": (25, 45),
+        "events2": (25, 45),
+        "nonevents2": (55, 100),
     }
     return [{name: source.randint(*ends) for name, ends in limits.items()} for _ in range(size)]
 
