@@ -9,7 +9,7 @@ report: $(INSTALLED)
 	$(BIN)/python -m snakemake --cores 4
 
 test: $(INSTALLED)
-	$(BIN)/python -m pytest --numprocesses auto --maxprocesses 4 --dist loadfile
+	$(BIN)/python -m pytest --numprocesses auto --maxprocesses 4 --dist loadgroup
 
 install: $(INSTALLED)
 

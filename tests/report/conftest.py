@@ -2,7 +2,6 @@
 
 import pandas as pd
 import pytest
-from filelock import FileLock
 from reviews import EXAMPLE, commensura, invented_correlations, make_review
 
 LABELS = [
@@ -43,23 +42,15 @@ def labels():
 
 
 @pytest.fixture(scope="session")
-def review(tmp_path_factory, worker_id):
-    base = tmp_path_factory.getbasetemp()
-    shared = base if worker_id == "master" else base.parent
-    folder = shared / "OneDrive - Uni" / "Ann's review (v2)"
-    with FileLock(shared / "review.lock"):
-        if not folder.exists():
-            make_review(
-                folder,
-                example={"studies": EXAMPLE, "metric": "r", "model": {"test": "z"}},
-                awkward=awkward_analysis(),
-                single={"studies": invented_correlations(1), "metric": "z", "formats": ["html"]},
-                pair={
-                    "studies": invented_correlations(2).assign(study=OTHER_SCRIPTS),
-                    "metric": "r",
-                    "formats": ["html"],
-                },
-            )
-            (folder / "output.txt").write_text(commensura(folder, "run", "--cores", "2").stdout)
-    assert "(100%) done" in (output := (folder / "output.txt").read_text()), output
+def review(tmp_path_factory):
+    pair = invented_correlations(2).assign(study=OTHER_SCRIPTS)
+    folder = make_review(
+        tmp_path_factory.mktemp("reports") / "OneDrive - Uni" / "Ann's review (v2)",
+        example={"studies": EXAMPLE, "metric": "r", "model": {"test": "z"}},
+        awkward=awkward_analysis(),
+        single={"studies": invented_correlations(1), "metric": "z", "formats": ["html"]},
+        pair={"studies": pair, "metric": "r", "formats": ["html"]},
+    )
+    run = commensura(folder, "run", "--cores", "2")
+    assert run.returncode == 0, run.stdout
     return folder

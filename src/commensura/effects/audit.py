@@ -1,5 +1,6 @@
 """The words that let a reader trace an effect: what was reported, assumed and done."""
 
+import math
 from typing import Any
 
 import numpy as np
@@ -7,7 +8,7 @@ from numpy.typing import NDArray
 
 from commensura.columns import COLUMNS
 from commensura.effects.estimates import Estimates
-from commensura.effects.rows import Remark, Rows
+from commensura.effects.rows import Remark, Rows, has_value
 from commensura.effects.statistics import STATISTICS
 
 _FACTS = ["direction", "design", *(c.name for c in COLUMNS.values() if c.group == "design facts")]
@@ -18,7 +19,7 @@ _NOT_ALWAYS_USED = ("direction", "contrast", "cutoff")
 def cell_text(value: Any) -> str:
     """A cell much as it was typed."""
     if isinstance(value, float):
-        return "" if np.isnan(value) else f"{value:.10g}"
+        return "" if math.isnan(value) else f"{value:.10g}"
     return str(value)
 
 
@@ -35,9 +36,10 @@ def assumptions(rows: Rows, remarks: list[Remark]) -> NDArray[Any]:
     for remark in remarks:
         if remark.level == "assumption":
             texts[remark.positions] += f"{remark.text} "
-    for name in COLUMNS:
-        if name not in _NOT_ALWAYS_USED and (filled := rows.filled(name)).any():
-            value = cell_text(_as_stated(rows, name)[filled][0])
+    for name in sorted(set(" ".join(set(rows["filled"])).split())):
+        if name not in _NOT_ALWAYS_USED:
+            filled = rows.filled(name)
+            value = cell_text(rows.stated(name)[filled][0])
             texts[filled] += f"The fill setting gives {name} = {value}. "
     texts[rows["reverse"]] += "The sign is reversed, as the sheet asks."
     return np.array([text.strip() for text in texts], dtype=object)
@@ -46,13 +48,13 @@ def assumptions(rows: Rows, remarks: list[Remark]) -> NDArray[Any]:
 def reported(rows: Rows) -> NDArray[Any]:
     """The sheet's own cells for the statistic that was used, and the design facts beside it."""
     texts = np.full(len(rows), "", dtype=object)
-    filled = {name: rows.filled(name) for name in COLUMNS}
     for name in set(rows["statistic"]) - {""}:
         own, statistic = rows.take(rows["statistic"] == name), STATISTICS[name]
         for column in dict.fromkeys((*statistic.columns, *statistic.companions, "df", *_FACTS)):
-            values = _as_stated(own, column)
-            shown = ~np.isnan(values) if values.dtype == float else values != ""
-            shown &= ~filled[column][own.positions]
+            values = own.stated(column)
+            if not (shown := has_value(values)).any():
+                continue
+            shown &= ~own.filled(column)
             if column == "df" and column not in statistic.companions:
                 shown &= own["n_from_df"]
             relations = own["p_relation"][shown] if column == "p" else ["="] * shown.sum()
@@ -60,7 +62,3 @@ def reported(rows: Rows) -> NDArray[Any]:
             parts = [f"{column} {relation} {cell}, " for relation, cell in cells]
             texts[own.positions[shown]] += np.array(parts, dtype=object)
     return np.array([text.removesuffix(", ") for text in texts], dtype=object)
-
-
-def _as_stated(rows: Rows, column: str) -> NDArray[Any]:
-    return rows[f"stated_{column}" if column in ("n", "n1", "n2") else column]

@@ -49,6 +49,13 @@ class Rows:
             self._columns[name] = parent[name][chosen]
         return self._columns[name]
 
+    def stated(self, name: str) -> NDArray[Any]:
+        """A column as the sheet has it, whatever has replaced it since."""
+        if self._parent is None:
+            return self._columns[name]
+        parent, chosen = self._parent
+        return parent.stated(name)[chosen]
+
     def take(self, chosen: Mask | Ints) -> "Rows":
         return Rows({}, self.positions[chosen], (self, chosen))
 
@@ -75,6 +82,11 @@ class Rows:
         topic: Topic | None = None,
     ) -> Remark:
         return Remark(self.positions[np.broadcast_to(where, len(self))], level, text, column, topic)
+
+
+def has_value(column: NDArray[Any]) -> Mask:
+    """Where a column of numbers, text or ticks is not blank."""
+    return ~np.isnan(column) if column.dtype == float else column.astype(bool)
 
 
 def first_given(*columns: Floats | float) -> Floats:

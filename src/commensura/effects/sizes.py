@@ -23,7 +23,6 @@ def with_sizes(rows: Rows) -> Rows:
     tails = np.where(rows["design"] == "extreme_groups", high / (low + high), np.nan)
     share = first_given(split, tails, 0.5)
     return rows.replaced(
-        **{f"stated_{name}": rows[name] for name in ("n", "n1", "n2")},
         n=n,
         n1=first_given(n1, n * share),
         n2=first_given(n2, n * (1 - share)),

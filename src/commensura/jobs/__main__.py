@@ -20,6 +20,7 @@ def main(job: str, log: str, settings: str, *files: str) -> int:
             with redirect_stdout(stream), redirect_stderr(stream):
                 module = import_module(f"commensura.jobs.{job}")
                 gc.freeze()
+                gc.set_threshold(200_000)
                 gc.enable()
                 module.run(json.loads(settings), **paths)
         except InputError as error:
@@ -42,4 +43,6 @@ if __name__ == "__main__":
     os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
     # Imports are most of a small job, and leave nothing for the collector to find.
     gc.disable()
-    sys.exit(main(*sys.argv[1:]))
+    status = main(*sys.argv[1:])
+    gc.freeze()  # nor is there anything to gain from collecting on the way out
+    sys.exit(status)

@@ -3,10 +3,10 @@
 from pathlib import Path
 from typing import Any
 
+from commensura.report.composition import compose
 from commensura.report.manuscript import as_bibtex, as_markdown
 from commensura.report.pages import render_pages
 from commensura.report.results import Results
-from commensura.report.sections import compose
 
 
 def run(

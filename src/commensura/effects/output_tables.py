@@ -1,0 +1,73 @@
+"""effects.csv and left_out.csv, each indexed by the rows' positions in the sheets."""
+
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from commensura.columns import COLUMNS
+from commensura.effects import audit
+from commensura.effects.estimates import Estimates
+from commensura.effects.rows import Remark, Rows, has_value
+from commensura.sheets.studies import Finding, Studies
+
+_IDENTITY = ("row", "study", "effect")
+
+
+def effects_table(
+    studies: Studies, sheet: Rows, estimates: Estimates, remarks: list[Remark], level: float
+) -> pd.DataFrame:
+    low, high = estimates.intervals(level)
+    columns = {
+        **{name: sheet[name] for name in _IDENTITY},
+        "coefficient_type": estimates.types(),
+        "yi": estimates.y,
+        "vi": estimates.v,
+        "ci_low": low,
+        "ci_high": high,
+        "route": audit.routes(sheet, estimates),
+        "assumptions": audit.assumptions(sheet, remarks),
+        "reported": audit.reported(sheet),
+        **_file_column(studies, sheet),
+    }
+    for name, values in _carried_columns(studies, sheet):
+        while name in columns:
+            name = f"reported_{name}"
+        columns[name] = values
+    used = np.flatnonzero(estimates.used)
+    return pd.DataFrame({name: values[used] for name, values in columns.items()}, index=used)
+
+
+def _carried_columns(studies: Studies, sheet: Rows) -> list[tuple[str, Any]]:
+    """The user's own columns, then ours that are not blank, so that any can be a moderator."""
+    ours = (name for name in COLUMNS if name in studies.rows and name not in _IDENTITY)
+    return [
+        *((str(name), column.array) for name, column in studies.other.items()),
+        *((name, sheet.stated(name)) for name in ours if has_value(sheet.stated(name)).any()),
+    ]
+
+
+def _file_column(studies: Studies, rows: Rows) -> dict[str, Any]:
+    """Each row's file, where a row number alone would not find it."""
+    files = np.array([source.file for source in studies.sources], dtype=object)
+    return {"source_file": files[rows["source"]]} if len(files) > 1 else {}
+
+
+def left_out_table(
+    studies: Studies, unused: Rows, remarks: list[Remark], findings: list[Finding]
+) -> pd.DataFrame:
+    """The user's own reason comes first, then a fault, then what the row lacks."""
+    reasons = studies.rows["left_out"].to_numpy(dtype=object, copy=True)
+    for position, reason in studies.invalid_reasons(findings).items():
+        reasons[position] = reasons[position] or reason
+    for remark in remarks:
+        if remark.level in ("lacking", "unsound"):
+            reasons[remark.positions[reasons[remark.positions] == ""]] = remark.text
+    columns = {
+        "row": unused["row"],
+        "study": unused["study"],
+        "reason": reasons[unused.positions],
+        "effect": unused["effect"],
+        **_file_column(studies, unused),
+    }
+    return pd.DataFrame(columns, index=unused.positions)
