@@ -51,7 +51,9 @@ def test_pooled_variances_are_recommended_when_they_differ_and_only_on_r(results
 def test_a_variant_that_changes_the_conclusion_is_named(results):
     assert "sensitive" not in verdicts.in_brief(results)
     (verdict,) = (v for v in results.sensitivity["verdicts"] if v["family"] == "assumption")
-    verdict.update(status="sensitive", rules=[{"rule": "gains_zero", "variant": "contrast: 0.5"}])
+    verdict.update(
+        status="sensitive", rules=[{"rule": "gains_zero", "variant": "contrast: 0.5", "k": 8}]
+    )
     results.sensitivity["contrast"] = {
         "includes_zero": False,
         "tipping_point": 0.8123,

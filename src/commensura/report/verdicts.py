@@ -23,13 +23,15 @@ _RULES = {
 }
 
 
-def _variant(family: str, label: str) -> str:
-    """A phrase that says under which variant something happens."""
+def _variant(family: str, rule: dict[str, Any]) -> str:
+    """A phrase that says under which variant a rule is met."""
+    label = rule["variant"]
     if family == "leave_one_out":
         return f"without {label}"
-    return (
-        label if family == "coefficient_type" and label.startswith("without") else f"with “{label}”"
-    )
+    if family not in ("coefficient_type", "subset"):
+        return f"with “{label}”"
+    is_omission = family == "coefficient_type" and label.startswith("without")
+    return f"in the {counted(rule['k'], 'effect')} {label if is_omission else f'of “{label}”'}"
 
 
 def in_full(verdict: dict[str, Any]) -> str:
@@ -40,9 +42,7 @@ def in_full(verdict: dict[str, Any]) -> str:
     for rule in verdict["rules"]:
         others = len(rule["variants"]) - 1
         more = f", and in {counted(others, 'other variant')}" if others else ""
-        finding = (
-            f"{_RULES[rule['rule']].capitalize()} {_variant(verdict['family'], rule['variant'])}"
-        )
+        finding = f"{_RULES[rule['rule']].capitalize()} {_variant(verdict['family'], rule)}"
         sentences += [f"{finding}{more}.", rule["note"]]
     return " ".join(filter(None, dict.fromkeys([*sentences, _not_fitted(verdict)])))
 
@@ -61,7 +61,7 @@ def in_brief(results: Results) -> str:
             stable.append(subject)
         elif verdict["status"] == "sensitive":
             gravest = verdict["rules"][0]
-            variant = _variant(verdict["family"], gravest["variant"])
+            variant = _variant(verdict["family"], gravest)
             if gravest["rule"] == "estimate_moves":
                 moves.append(f"{variant} (to {fixed(gravest['estimate'])})")
             else:

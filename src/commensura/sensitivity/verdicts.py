@@ -30,6 +30,7 @@ def verdict(family: str, main: Result, variants: Sequence[Variant], reason: str)
             "rule": name,
             "variant": labels[0],
             "estimate": results[labels[0]].estimate,
+            "k": results[labels[0]].k,
             "note": notes[labels[0]],
             "variants": labels,
         }

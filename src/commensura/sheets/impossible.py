@@ -66,7 +66,8 @@ def _cells_of_group(check: RowCheck, group: str) -> Iterator[Finding]:
         "warning",
         (total > 0) & (total < size - _SLACK),
         n,
-        f"{added} less than its size, {{value}}. The counts are used, as after dropouts.",
+        f"{added} less than its size, {{value}}. The table is taken from the counts, as after "
+        "dropouts.",
     )
 
 

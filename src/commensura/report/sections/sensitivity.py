@@ -76,15 +76,6 @@ def _variants(results: Results) -> Iterator[Block]:
     for family, members in variants.groupby("family", sort=False):
         if fitted := _variant_rows(results, members):
             rows += [Row("heading", verdicts.FAMILIES[str(family)][0]), *fitted]
-    if rows:
-        caption = "Every variant against the main result, whose interval is the band."
-        if variants["comparison_only"].any():
-            caption += (
-                " Open grey squares are methods known to be biased or unstable: they are for "
-                "comparison, and count toward no verdict."
-            )
-        alternative = "The estimate and interval of each variant, as in the table of variants."
-        yield Figure("variants", caption, alternative, _against_main(results, rows, "Variant"))
     if len(variants):
         notes = np.where(variants["comparison_only"], "Comparison only. ", "") + variants["note"]
         columns = [
@@ -100,6 +91,15 @@ def _variants(results: Results) -> Iterator[Block]:
             columns,
             whole_in="sensitivity.csv",
         )
+    if rows:
+        caption = "Every variant against the main result, whose interval is the band."
+        if variants["comparison_only"].any():
+            caption += (
+                " Open grey squares are methods known to be biased or unstable: they are for "
+                "comparison, and count toward no verdict."
+            )
+        alternative = "The estimate and interval of each variant, as in the table of variants."
+        yield Figure("variants", caption, alternative, _against_main(results, rows, "Variant"))
 
 
 def multiverse_finding(results: Results) -> str:
@@ -164,11 +164,12 @@ def _contrast(results: Results) -> Iterator[Block]:
 def _single_studies(results: Results) -> Iterator[Block]:
     if not (influence := results.sensitivity["influence"]):
         return
-    text = f"Leaving out {influence['on_estimate'][0]} moves the estimate most."
-    if influence["on_heterogeneity"]:
-        text += f" Leaving out {influence['on_heterogeneity'][0]} changes τ² most."
+    on_estimate, on_tau2 = influence["on_estimate"][0], influence["on_heterogeneity"][:1]
+    text = f"The estimate moves most without {on_estimate}"
+    if on_tau2:
+        text += ", and so does τ²" if on_tau2 == [on_estimate] else f", and τ² without {on_tau2[0]}"
     yield Heading("Single studies")
-    yield Paragraph(text)
+    yield Paragraph(f"{text}.")
     omissions = results.variants[results.variants["family"] == "leave_one_out"]
     caption = "The result without each study, against the main result."
     if len(omissions) > _MOST_STUDIES_DRAWN:
