@@ -121,3 +121,12 @@ def test_repeated_rows_and_samples(read, said, content, message):
 )
 def test_what_is_no_repeat(read, content):
     assert read(content).findings == ()
+
+
+def test_numbered_labels_are_not_one_first_author(load):
+    def messages(*labels):
+        rows = pd.DataFrame({"study": labels, "year": 2020, "r": [0.2, 0.3], "n": 40})
+        return " ".join(finding.message for finding in load(rows).findings)
+
+    assert "same first author" in messages("Lee2020a", "Lee2020b")
+    assert "same first author" not in messages("Lab1", "Lab2")

@@ -1,6 +1,7 @@
 """A document's figures as files, and its tables as one workbook."""
 
 from pathlib import Path
+from typing import Any
 
 import xlsxwriter
 from matplotlib.backends.backend_pdf import PdfPages
@@ -20,9 +21,13 @@ def write_figures(document: Document, folder: Path) -> None:
                     for text in page.texts:
                         text.set_url(None)  # the links lead into the report
                     name = figure.key if number == 1 else f"{figure.key}-page-{number}"
-                    pdf.savefig(page)
-                    page.savefig(folder / f"{name}.svg", dpi=300, metadata={"Date": None})
-                    page.savefig(folder / f"{name}.png", dpi=300, pil_kwargs={"compress_level": 3})
+                    shared: dict[str, Any] = {
+                        "dpi": 300,
+                        "bbox_inches": page.bbox_inches.padded(0.06),
+                    }
+                    pdf.savefig(page, **shared)
+                    page.savefig(folder / f"{name}.svg", metadata={"Date": None}, **shared)
+                    page.savefig(folder / f"{name}.png", pil_kwargs={"compress_level": 3}, **shared)
 
 
 def write_workbook(document: Document, path: Path) -> None:

@@ -13,7 +13,9 @@ _DATA = [
     for name, column in COLUMNS.items()
     if column.is_number and column.group not in ("identity", "long layout", "design facts")
 ]
-_FIRST_AUTHOR = re.compile(r"^((?:(?:van|von|de|der|den|del|da|di|le|la|al|el) )*[^\W\d]{2,})")
+_FIRST_AUTHOR = re.compile(
+    r"^((?:(?:van|von|de|der|den|del|da|di|le|la|al|el) )*[^\W\d]{2,}(?:\d{1,3}\b)?)"
+)
 _NOT_AUTHORS = ("row", "study", "trial", "sample", "paper", "experiment", "exp", "cohort", "site")
 
 _SAME_ROW = (

@@ -108,7 +108,10 @@ class _Layout:
         self.left = self.label_width + _GAP
         self.width = WIDTH - 1 - float(edges[-1]) - self.left
         self.limits = axis_limits(plot.rows, plot.reference)
-        self.ends = [wrapped(label, self.width / 2 + 60) for label in plot.end_labels or ()]
+        # The two directions part at zero, or at the end of the axis that is nearest to it.
+        self.zero = float(np.interp(0, self.limits, (self.left, self.left + self.width)))
+        rooms = (self.zero - 20, WIDTH - self.zero - 20)
+        self.ends = list(map(wrapped, plot.end_labels or (), rooms))
         self.foot = 30 + (_EXTRA_LINE * max(map(len, self.ends)) + 3 if self.ends else 0)
 
     def pages(self) -> list[list[_Line]]:
@@ -152,22 +155,21 @@ class _Layout:
     def _frame(self, page: Drawing, axes: Axes, body: float) -> None:
         plot, top = self.plot, self.foot + body
         axes.set(xlim=self.limits, ylim=(0, body), yticks=[], xlabel=plot.axis_title)
-        axes.xaxis.set_major_locator(MaxNLocator(int(self.width // 36), steps=[1, 2, 5, 10]))
+        axes.xaxis.set_major_locator(MaxNLocator(int(self.width // 28), steps=[1, 2, 5, 10]))
         axes.spines["left"].set_visible(False)
         if self.limits[0] < 0 < self.limits[1]:
             axes.axvline(0, color=GREY, linewidth=0.6, zorder=1)
         if plot.reference:
             axes.axvspan(plot.reference.low, plot.reference.high, color=PALE, linewidth=0, zorder=0)  # type: ignore[arg-type]
             axes.axvline(plot.reference.estimate, color=ACCENT, linewidth=0.6, linestyle="--")  # type: ignore[arg-type]
-        rule = [[(0, top / 72), (WIDTH / 72, top / 72)]]
+        rule = [[(x, top / (top + _HEADER)) for x in (0, 1)]]
         page.add_artist(
-            LineCollection(rule, colors=INK, linewidths=0.6, transform=page.dpi_scale_trans)
+            LineCollection(rule, colors=INK, linewidths=0.6, transform=page.transFigure)
         )
         _write(page, 0, top + 7, plot.label_header, fontweight="bold")
         headers = [plot.value_header, *plot.extra_headers]
         for edge, header in zip(self.right_edges[2:], headers, strict=True):
             _write(page, edge, top + 7, header, ha="right", fontweight="bold")
-        centre = self.left + self.width / 2
         for side, labels in zip((-1, 1), self.ends, strict=False):
             labels = (
                 [f"← {labels[0]}", *labels[1:]] if side < 0 else [*labels[:-1], f"{labels[-1]} →"]
@@ -176,7 +178,7 @@ class _Layout:
                 y = self.foot - 36 - _EXTRA_LINE * index
                 _write(
                     page,
-                    centre + side * 8,
+                    self.zero + side * 8,
                     y,
                     label,
                     ha="right" if side < 0 else "left",

@@ -19,6 +19,14 @@ from commensura.report.figures.plots import caterpillar_plot
 from commensura.report.results import Results, effect_anchor
 
 MOST_EFFECTS_DRAWN = 400
+# The figure goes into manuscripts, whose readers do not know our names for the types.
+_TYPE_TITLES = {
+    "smd": "Difference of means",
+    "rank": "Rank correlation",
+    "point_biserial": "Point-biserial",
+    "r_equivalent": "r equivalent",
+    "d_equivalent": "d equivalent",
+}
 
 
 def forest(results: Results) -> Section:
@@ -94,9 +102,10 @@ def _type_rows(results: Results, capped: bool) -> Iterator[Row]:
         effects[["yi", "ci_low", "ci_high"]].rename(columns={"yi": "estimate"}).to_dict("records")
     )
     heaviest = max(weights)
-    for name in means or groups:
+    for name in map(str, means or groups):
         positions = [int(position) for position in groups[name]]
-        yield Row("heading", f"{name} (k = {len(positions)})")
+        title = _TYPE_TITLES.get(name, name.replace("_", " ").capitalize())
+        yield Row("heading", f"{title} (k = {len(positions)})")
         for at in [] if capped else positions:
             weight = numbers.percent(weights[at])
             link = f"#{effect_anchor(at)}"
@@ -111,7 +120,7 @@ def _type_rows(results: Results, capped: bool) -> Iterator[Row]:
             )
         if name in means and (capped or (len(groups) > 1 and len(positions) > 1)):
             share = numbers.percent(sum(weights[at] for at in positions))
-            yield result_row(results, "diamond", f"Mean of {name}", means[name], share)
+            yield result_row(results, "diamond", "Subgroup mean", means[name], share)
 
 
 def _overall_rows(results: Results) -> Iterator[Row]:

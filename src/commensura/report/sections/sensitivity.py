@@ -76,6 +76,15 @@ def _variants(results: Results) -> Iterator[Block]:
     for family, members in variants.groupby("family", sort=False):
         if fitted := _variant_rows(results, members):
             rows += [Row("heading", verdicts.FAMILIES[str(family)][0]), *fitted]
+    if rows:
+        caption = "Every variant against the main result, whose interval is the band."
+        if variants["comparison_only"].any():
+            caption += (
+                " Open grey squares are methods known to be biased or unstable: they are for "
+                "comparison, and count toward no verdict."
+            )
+        alternative = "The estimate and interval of each variant, as in the table of variants."
+        yield Figure("variants", caption, alternative, _against_main(results, rows, "Variant"))
     if len(variants):
         notes = np.where(variants["comparison_only"], "Comparison only. ", "") + variants["note"]
         columns = [
@@ -91,15 +100,6 @@ def _variants(results: Results) -> Iterator[Block]:
             columns,
             whole_in="sensitivity.csv",
         )
-    if rows:
-        caption = "Every variant against the main result, whose interval is the band."
-        if variants["comparison_only"].any():
-            caption += (
-                " Open grey squares are methods known to be biased or unstable: they are for "
-                "comparison, and count toward no verdict."
-            )
-        alternative = "The estimate and interval of each variant, as in the table of variants."
-        yield Figure("variants", caption, alternative, _against_main(results, rows, "Variant"))
 
 
 def multiverse_finding(results: Results) -> str:
