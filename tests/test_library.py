@@ -58,3 +58,10 @@ def test_formulas_take_scalars_lists_and_columns():
     assert isinstance(cm.formulas.pearson_variance(0.5, 10), float)
     variances = cm.formulas.pearson_variance(r=[0.5, 0], n=pd.Series([10, 5]))
     assert variances.tolist() == [0.0625, 0.25]
+
+
+@pytest.mark.parametrize("function", ["convert", "sensitivity", "multiverse"])
+def test_warnings_point_to_the_callers_line(function):
+    with pytest.warns(cm.ReviewWarning) as caught:
+        getattr(cm, function)(ROWS, "r")
+    assert {warning.filename for warning in caught} == {__file__}

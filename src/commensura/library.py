@@ -1,6 +1,9 @@
 """The public functions. They check their keywords, and call the code that the workflow runs."""
 
 import warnings
+from inspect import currentframe
+from itertools import takewhile
+from traceback import walk_stack
 from typing import Any
 
 import pandas as pd
@@ -144,4 +147,10 @@ def _warn(studies: Studies, conversion: Conversion) -> None:
             f"Left out {count} of {len(studies)} rows; left_out() lists them.{''.join(lines)}"
         )
     for message in messages:
-        warnings.warn(message, ReviewWarning, stacklevel=3)
+        warnings.warn(message, ReviewWarning, stacklevel=_frames_to_caller())
+
+
+def _frames_to_caller() -> int:
+    """So that a warning points to the user's own line, however deep in the package it arose."""
+    modules = (frame.f_globals.get("__name__", "") for frame, _ in walk_stack(currentframe()))
+    return len(list(takewhile(lambda name: name.startswith("commensura."), modules)))
