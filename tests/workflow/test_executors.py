@@ -1,6 +1,8 @@
 """The workflow through a cluster executor."""
 
+import shlex
 import shutil
+import sys
 from pathlib import Path
 
 import pytest
@@ -29,6 +31,10 @@ echo $$
 """
 
 
+@pytest.mark.skipif(
+    shlex.quote(sys.executable) != sys.executable,
+    reason="Snakemake's cluster job scripts do not quote the path of Python",
+)
 def test_cluster_gives_the_results_of_a_local_run(tmp_path, monkeypatch):
     cluster = tmp_path / "cluster"
     write_sheet(cluster / "config/pain.csv", ROWS)
