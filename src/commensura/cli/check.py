@@ -7,6 +7,7 @@ from typing import TYPE_CHECKING
 import click
 
 from commensura.errors import InputError
+from commensura.wording import row_ranges
 
 if TYPE_CHECKING:
     from commensura.settings import Analysis
@@ -58,17 +59,15 @@ def _check(analysis: "Analysis") -> bool:
     routes = effects.groupby(["coefficient_type", "route"], sort=False).size().reset_index()
     _section("Routes", (f"{n:>4} {kind}. {route}" for kind, route, n in routes.to_numpy()))
     by_reason = left_out.groupby("reason", sort=False)["row"]
-    _section("Left out", (f"{_rows(list(rows))}: {reason}" for reason, rows in by_reason))
+    _section(
+        "Left out",
+        (f"row{'s' * (len(rows) > 1)} {row_ranges(rows)}: {reason}" for reason, rows in by_reason),
+    )
     for level, heading in (("note", "Notes"), ("warning", "Warnings"), ("invalid", "Problems")):
         _section(heading, studies.describe(f for f in conversion.findings if f.level == level))
     if effects.empty:
         click.echo("  No row can be used.")
     return not invalid and not effects.empty
-
-
-def _rows(numbers: list[int], most: int = 12) -> str:
-    more = f" and {len(numbers) - most} more" if len(numbers) > most else ""
-    return f"row{'s' if len(numbers) > 1 else ''} {', '.join(map(str, numbers[:most]))}{more}"
 
 
 def _section(heading: str, messages: Iterable[str]) -> None:

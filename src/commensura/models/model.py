@@ -13,9 +13,10 @@ from commensura.models.pooling import Overall, fit_overall
 from commensura.models.records import Record
 from commensura.models.sample import Sample
 from commensura.models.summary import as_html, as_text
-from commensura.models.table import find_column, listed, read_sample
+from commensura.models.table import find_column, read_sample
 from commensura.models.variables import COEFFICIENT_TYPE, Variable, read_variable
 from commensura.settings import ModelSettings
+from commensura.wording import quoted
 
 _FORMAT = 1
 
@@ -114,7 +115,7 @@ def _negative_weights(sample: Sample, weights: Floats, rho: float) -> list[str]:
     if not outside.any():
         return []
     return [
-        f"The effects of {listed(sample.labels[outside])} differ so much in precision that, with "
+        f"The effects of {quoted(sample.labels[outside])} differ so much in precision that, with "
         f"rho {rho:g}, some get a negative weight and the study's mean falls outside their range. "
         "If they come from different participants, lower rho."
     ]

@@ -6,8 +6,8 @@ from commensura.models.designs import association, level_means, with_intercept
 from commensura.models.inference import FEW_DF, knha_is_narrower
 from commensura.models.moderator_fit import ModeratorFit
 from commensura.models.records import Record
-from commensura.models.table import listed
 from commensura.models.variables import COEFFICIENT_TYPE, Variable
+from commensura.wording import quoted
 
 # Reached by two levels and two types that agree in all but one of ten studies.
 _CONFOUNDED = 0.6
@@ -47,7 +47,7 @@ def _missing(record: Record) -> str:
         return ""
     return (
         f"Effects with no value were left out of this model only; {record['k']} remain. "
-        f"They are from {listed(record['missing'])}."
+        f"They are from {quoted(record['missing'])}."
     )
 
 
@@ -55,7 +55,7 @@ def _collinear(record: Record) -> list[str]:
     if record["kind"] != "regression":
         return []
     return [
-        f'"{term}" is collinear with {listed(others) or "the other terms"} and was dropped. '
+        f'"{term}" is collinear with {quoted(others) or "the other terms"} and was dropped. '
         "What it would explain is credited to those terms."
         for term, others in record["collinear"].items()
     ]
@@ -86,7 +86,7 @@ def _partial_test(record: Record) -> str:
         return ""
     if not untested:
         return ""
-    return f"The test leaves out {listed(untested)}, for which there is no standard error."
+    return f"The test leaves out {quoted(untested)}, for which there is no standard error."
 
 
 def _few_degrees_of_freedom(record: Record) -> str:
@@ -94,7 +94,7 @@ def _few_degrees_of_freedom(record: Record) -> str:
         return ""
     terms = record["terms"].items()
     few = [name for name, term in terms if term["df"] is not None and term["df"] < FEW_DF]
-    places = [listed(few)] if few else []
+    places = [quoted(few)] if few else []
     if record["df_denominator"] < FEW_DF:
         places.append("the omnibus test")
     if any(pair["df"] is not None and pair["df"] < FEW_DF for pair in record["pairwise"]):

@@ -20,8 +20,8 @@ from commensura.models.records import (
     unestimated,
 )
 from commensura.models.sample import Sample
-from commensura.models.table import listed
 from commensura.models.variables import Variable
+from commensura.wording import quoted
 
 Kind: TypeAlias = Literal["categorical", "numeric", "regression"]
 
@@ -127,7 +127,7 @@ def _terms(kind: Kind, model: ModeratorFit) -> list[Record]:
             tied = "After aggregation it cannot be separated from other levels of its studies."
             terms |= {other: unestimated(tied) for other in (index, *others)}
         else:
-            partners = listed(design.names[other] for other in others)
+            partners = quoted(design.names[other] for other in others)
             terms[index] = unestimated(f"It is collinear with {partners or 'the other terms'}.")
     sizes = design.members.sum(axis=0)
     studies = design.count_studies(model.sample.studies)

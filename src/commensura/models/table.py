@@ -1,6 +1,6 @@
 """Reading a table of effects, and saying what is wrong with one."""
 
-from collections.abc import Hashable, Iterable
+from collections.abc import Hashable
 from dataclasses import replace
 from typing import Any
 
@@ -11,6 +11,7 @@ from numpy.typing import NDArray
 from commensura.arrays import Floats, Mask
 from commensura.errors import InputError, suggestion
 from commensura.models.sample import Sample
+from commensura.wording import quoted
 
 _MOST_LISTED = 8
 
@@ -44,17 +45,10 @@ def column(effects: pd.DataFrame, name: str) -> "pd.Series[Any]":
     found = find_column(effects, name)
     if found is None:
         names = [str(known) for known in effects.columns]
-        hint = suggestion(name.strip(), names) or f" The columns are {listed(names, 30)}."
+        hint = suggestion(name.strip(), names) or f" The columns are {quoted(names, 30)}."
         raise InputError(f'The effects have no column "{name}".{hint if names else ""}')
     values: pd.Series[Any] = effects[found]
     return values
-
-
-def listed(items: Iterable[object], most: int = _MOST_LISTED) -> str:
-    """Distinct items in quotes, for a message; a long list is cut short."""
-    quoted = [f'"{item}"' for item in dict.fromkeys(items)]
-    more = f" and {len(quoted) - most} more" if len(quoted) > most else ""
-    return ", ".join(quoted[:most]) + more
 
 
 def _numbers(effects: pd.DataFrame, name: str) -> Floats:

@@ -9,7 +9,8 @@ import numpy as np
 import pandas as pd
 
 from commensura.arrays import Floats
-from commensura.models.table import column, listed
+from commensura.models.table import column
+from commensura.wording import quoted
 
 COEFFICIENT_TYPE = "coefficient_type"
 
@@ -62,7 +63,7 @@ def _from_text(name: str, codes: Any, texts: list[str]) -> Variable:
         return _categorical(name, codes, texts, list(parsed), _doubts(name, parsed))
     values = np.array([parsed.get(text, np.nan) for text in [*texts, ""]])[codes]
     warning = (
-        f'"{name}" has text among its numbers: {listed(words)}. It was read as numeric, with '
+        f'"{name}" has text among its numbers: {quoted(words)}. It was read as numeric, with '
         "those cells as missing. To compare categories instead, write every value as a word."
     )
     return Variable(name, values, warnings=(warning,) if words else ())
@@ -89,14 +90,14 @@ def _doubts(name: str, parsed: dict[str, float]) -> tuple[str, ...]:
     if numbers:
         words = [text for text, number in parsed.items() if np.isnan(number)]
         doubts.append(
-            f'"{name}" was read as categorical, although {listed(numbers)} could be numbers, '
-            f"because it holds {listed(words)}. To fit a slope, leave only plain numbers in it."
+            f'"{name}" was read as categorical, although {quoted(numbers)} could be numbers, '
+            f"because it holds {quoted(words)}. To fit a slope, leave only plain numbers in it."
         )
     spellings = Counter(text.casefold() for text in parsed)
     twins = [text for text in parsed if spellings[text.casefold()] > 1]
     if twins:
         doubts.append(
-            f'"{name}" has levels that differ only in letter case: {listed(twins)}. '
+            f'"{name}" has levels that differ only in letter case: {quoted(twins)}. '
             "They were kept apart. Spell them alike if they are one level."
         )
     return tuple(doubts)

@@ -5,7 +5,6 @@ from typing import Any
 
 import numpy as np
 
-from commensura.effects.routes.contrast import contrast_of
 from commensura.models import Pooled
 from commensura.sensitivity.review import Review, includes_zero
 
@@ -21,7 +20,7 @@ def contrast_curve(review: Review) -> dict[str, Any] | None:
     def fit(contrast: float) -> Pooled:
         return review.pool(review.convert(review.plan.assuming(assumed, "contrast", contrast)))
 
-    start = float(contrast_of(review.plan.rows)[0][assumed][0])
+    start = review.assumed_contrast()
     contrasts = np.unique(np.round([*_GRID, start], 10))
     fits = [fit(contrast) for contrast in contrasts]
     at_start = includes_zero(review.main)

@@ -9,7 +9,6 @@ import pandas as pd
 
 from commensura.effects import Estimates, estimate_effects
 from commensura.effects.routes import DIRECT_TYPE
-from commensura.effects.routes.contrast import contrast_of
 from commensura.errors import InputError
 from commensura.sensitivity.review import Review, same_effects
 from commensura.sensitivity.variants import DEFENSIBLE, spelled
@@ -53,9 +52,8 @@ def _conversion_choices(review: Review, base: ConversionSettings) -> Choices:
             choices[name] = tuple(distinct)
     if review.other_metric:
         choices["metric"] = metrics
-    if (assumed := review.assumed("contrast")).any():
-        start = float(contrast_of(review.plan.rows)[0][assumed][0])
-        choices["contrast"] = tuple(sorted({*_CONTRASTS, start}))
+    if review.assumed("contrast").any():
+        choices["contrast"] = tuple(sorted({*_CONTRASTS, review.assumed_contrast()}))
     return choices
 
 

@@ -9,6 +9,7 @@ import pandas as pd
 
 from commensura.arrays import Floats, Mask
 from commensura.effects import Estimates, Plan, estimate_effects, plan_conversion
+from commensura.effects.routes.contrast import contrast_of
 from commensura.effects.rows import Topic, marked
 from commensura.errors import InputError
 from commensura.models import Pooled, refit
@@ -55,6 +56,10 @@ class Review:
         """The used rows for which something was assumed on this topic."""
         remarks = [*self.plan.remarks, *self.estimates.remarks]
         return self.used & marked(remarks, len(self.used), topic)
+
+    def assumed_contrast(self) -> float:
+        """The default, or the one value that the fill setting gave."""
+        return float(contrast_of(self.plan.rows)[0][self.assumed("contrast")][0])
 
     def convert(
         self, plan: Plan | None = None, metric: Metric | None = None, **changes: Any

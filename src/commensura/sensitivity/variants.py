@@ -10,6 +10,7 @@ from commensura.effects.rows import Topic
 from commensura.effects.textbook import textbook_effects
 from commensura.sensitivity.review import NotRun, Review, Variant, same_effects
 from commensura.settings import ConversionSettings, ModelSettings, SensitivitySettings
+from commensura.wording import row_ranges
 
 # The other values of these settings are known to be biased or unstable. The default is first.
 DEFENSIBLE: dict[str, tuple[str | bool, ...]] = {
@@ -74,9 +75,8 @@ def _reconverted(review: Review, label: str, estimates: Estimates, comparison: b
 def _noting(variant: Variant, review: Review, dropped: Mask, why: str) -> Variant:
     if not dropped.any():
         return variant
-    rows = review.studies.rows["row"][dropped].astype(str).tolist()
-    listed = ", ".join(rows[:10]) + ", …" * (len(rows) > 10)
-    note = f"Without row{'s' * (len(rows) > 1)} {listed}, which would have {why}."
+    rows = review.studies.rows["row"][dropped]
+    note = f"Without row{'s' * (len(rows) > 1)} {row_ranges(rows)}, which would have {why}."
     return replace(variant, note=f"{note} {variant.note}".strip())
 
 

@@ -8,8 +8,8 @@ from commensura.errors import InputError, suggestion
 from commensura.settings.sheet import SheetSettings
 from commensura.sheets.findings import Finding
 from commensura.sheets.mapping import suggestions
-from commensura.sheets.messages import listed
 from commensura.sheets.tables import Table
+from commensura.wording import quoted
 
 
 def check_headers(table: Table, headers: dict[str, str], settings: SheetSettings) -> list[Finding]:
@@ -33,7 +33,7 @@ def set_aside(place: str, header: str, name: str, foreign: Sequence[str]) -> Fin
     slips = [text for text in foreign[:50] if get_close_matches(text.casefold(), choices, 1, 0.8)]
     hint = suggestion(slips[0], choices) if slips else ""
     message = (
-        f'{place}: column "{header}" holds {listed(slips or foreign, 3)} and none of our values '
+        f'{place}: column "{header}" holds {quoted(slips or foreign, 3)} and none of our values '
         f"for {name} ({', '.join(choices)}), so it was read as a column of your own.{hint}"
     )
     return Finding("warning" if slips else "note", message)
@@ -43,6 +43,6 @@ def _no_results(table: Table, near: dict[str, str]) -> InputError:
     example = ", ".join(f'{name}: "{header}"' for name, header in near.items()) or 'r: "its header"'
     return InputError(
         f"{table.place}: no column holds a statistic that can be read, such as r, d, t, m1 or "
-        f"events1. The headers are {listed(table.columns, 30)}. Rename the columns, or say in the "
+        f"events1. The headers are {quoted(table.columns, 30)}. Rename the columns, or say in the "
         f"settings what they are, as in columns: {{{example}}}."
     )

@@ -9,7 +9,7 @@ import pandas as pd
 from commensura.columns import RESULTS
 from commensura.sheets.cells import as_text
 from commensura.sheets.findings import Finding, Source
-from commensura.sheets.messages import listed
+from commensura.wording import quoted
 
 _NO_LABEL = (
     "the row does not name its study, so it cannot be told whether it is a new study or another "
@@ -68,7 +68,7 @@ def _split_by_year(labels: list[str], years: list[str]) -> tuple[list[str], list
     shared = dict.fromkeys(label for label, own in seen.items() if len(own) > 1)
     message = (
         f"One label over different years is different studies, so the year was added to "
-        f"{listed(shared)}."
+        f"{quoted(shared)}."
     )
     split = [
         _with_year(label, year) if label in shared else label

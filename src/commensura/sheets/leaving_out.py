@@ -7,9 +7,9 @@ from commensura.errors import InputError, suggestion
 from commensura.settings.base import Where
 from commensura.sheets.cells import as_cell, as_text
 from commensura.sheets.findings import Finding
-from commensura.sheets.messages import listed
 from commensura.sheets.selection import find_column, has_value
 from commensura.sheets.studies import Studies
+from commensura.wording import quoted
 
 
 def reasons_to_leave_out(studies: Studies, where: Where) -> tuple[list[str], list[Finding]]:
@@ -40,6 +40,6 @@ def reasons_to_leave_out(studies: Studies, where: Where) -> tuple[list[str], lis
 def _no_match(name: str, absent: list[str], column: pd.Series) -> str:
     levels = [text for value in column.dropna().unique() if (text := as_text(as_cell(value)))]
     hint = suggestion(absent[0], levels[:1000]) if absent else ""
-    holds = f"The column holds {listed(levels)}." if levels else "The column is blank."
-    wanted = listed(absent) or "a value to match"
+    holds = f"The column holds {quoted(levels)}." if levels else "The column is blank."
+    wanted = quoted(absent) or "a value to match"
     return f"Settings, where > {name}: no row has {wanted}.{hint} {holds}"

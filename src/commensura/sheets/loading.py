@@ -17,7 +17,6 @@ from commensura.sheets.impossible import find_impossible
 from commensura.sheets.labels import label_studies
 from commensura.sheets.leaving_out import reasons_to_leave_out
 from commensura.sheets.limits import check_rows
-from commensura.sheets.messages import listed
 from commensura.sheets.own_columns import own_column
 from commensura.sheets.reading import Part, read_part
 from commensura.sheets.repeats import find_repeats
@@ -25,6 +24,7 @@ from commensura.sheets.setting_names import check_names
 from commensura.sheets.sources import read_table, table_from_frame
 from commensura.sheets.studies import Studies
 from commensura.sheets.tables import Table
+from commensura.wording import quoted
 
 
 def load_studies(
@@ -61,7 +61,7 @@ def _tables(
     tables, findings = _with_rows(tables)
     for folder in paths:
         if folder.is_dir() and (names := passed_over(folder)):
-            message = f"{folder}: what is not a sheet was passed over: {listed(names)}."
+            message = f"{folder}: what is not a sheet was passed over: {quoted(names)}."
             findings.append(Finding("note", message))
     return tables, findings
 

@@ -11,9 +11,9 @@ from commensura.sheets.cells import Cell, as_text, folded, is_blank, tidy
 from commensura.sheets.findings import Finding, Level
 from commensura.sheets.grid import has_content
 from commensura.sheets.guesses import guess
-from commensura.sheets.messages import listed
 from commensura.sheets.names import KNOWN_NAMES, key, named_among
 from commensura.sheets.tables import Table
+from commensura.wording import quoted
 
 _NAME_ORDER = {name: rank for rank, name in enumerate(KNOWN_NAMES)}
 
@@ -110,12 +110,12 @@ def _choose(name: str, headers: list[str], table: Table, mapping: Mapping) -> st
         groups = f'n1: "{best}", n2: "{rivals[0]}"'
         example = groups if name == "n" else f'{name}: "{best}"'
         raise InputError(
-            f"{table.place}: the columns {listed([best, *rivals])} could each be {name}. Rename "
+            f"{table.place}: the columns {quoted([best, *rivals])} could each be {name}. Rename "
             f"them, or say in the settings what each is, as in columns: {{{example}}}; "
             f"columns: {{{name}: null}} reads none of them as {name}."
         )
     message = (
-        f'{name} was read from column "{best}", and not from {listed(rivals)}. To choose, set '
+        f'{name} was read from column "{best}", and not from {quoted(rivals)}. To choose, set '
         f'columns: {{{name}: "{rivals[0]}"}}.'
     )
     _remark(mapping, table, "note" if is_label else "warning", message)

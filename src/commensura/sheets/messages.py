@@ -3,15 +3,13 @@
 from collections import defaultdict
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
-from itertools import groupby
 
 import pandas as pd
 
 from commensura.sheets.findings import Finding, Source
+from commensura.wording import row_ranges, shortened
 
 _ROWS_IN_FULL = 8
-_RANGES_LISTED = 100
-_LONGEST_VALUE = 60
 
 
 @dataclass(frozen=True)
@@ -35,7 +33,7 @@ def describe(
             continue
         source = sources[origins[position]]
         column = _column_part(finding.column, source, moved[position], filled[position])
-        mention = _Mention(numbers[position], studies[position], _short(finding.value))
+        mention = _Mention(numbers[position], studies[position], shortened(finding.value))
         groups[source.place, column, finding.message].append(mention)
     return [_message(*key, mentions) for key, mentions in groups.items()]
 
@@ -55,26 +53,7 @@ def reasons(
 
 
 def worded(finding: Finding) -> str:
-    return finding.message.replace("{value}", _short(finding.value))
-
-
-def listed(names: Iterable[str], most: int = 12) -> str:
-    """Quoted names, cut short if there are many."""
-    quoted = [f'"{_short(name)}"' for name in names]
-    more = f" and {len(quoted) - most:,} more" if len(quoted) > most else ""
-    return ", ".join(quoted[:most]) + more
-
-
-def row_ranges(numbers: Iterable[int]) -> str:
-    """Row numbers with runs joined, as in 3, 5-9, 12."""
-    ordered = enumerate(sorted(set(numbers)))
-    runs = [[row for _, row in run] for _, run in groupby(ordered, lambda pair: pair[1] - pair[0])]
-    texts = [str(run[0]) if len(run) == 1 else f"{run[0]}-{run[-1]}" for run in runs]
-    return ", ".join(texts[:_RANGES_LISTED]) + (", ..." if len(texts) > _RANGES_LISTED else "")
-
-
-def _short(value: str) -> str:
-    return value if len(value) <= _LONGEST_VALUE else f"{value[: _LONGEST_VALUE - 3]}..."
+    return finding.message.replace("{value}", shortened(finding.value))
 
 
 def _column_part(name: str | None, source: Source, moved: str, filled: str) -> str:
@@ -103,6 +82,6 @@ def _message(place: str, column: str, message: str, mentions: list[_Mention]) ->
 
 
 def _named(mention: _Mention, with_value: bool) -> str:
-    details = [_short(mention.study), mention.value if with_value else ""]
+    details = [shortened(mention.study), mention.value if with_value else ""]
     inside = ": ".join(detail for detail in details if detail)
     return f"{mention.row} ({inside})" if inside else str(mention.row)

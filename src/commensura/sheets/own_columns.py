@@ -8,8 +8,8 @@ import pandas as pd
 
 from commensura.sheets.cells import Cell, as_text, folded, is_absent, is_blank
 from commensura.sheets.findings import Finding
-from commensura.sheets.messages import listed
 from commensura.sheets.numerals import Numeral, plain, read_numeral
+from commensura.wording import quoted
 
 
 def with_numbers(cells: Sequence[Cell], sheet_mark: str) -> list[Cell]:
@@ -41,7 +41,7 @@ def own_column(header: str, cells: Sequence[Cell]) -> tuple[pd.Series, list[Find
     levels = {cell: None if is_absent(cell) else as_text(spelling[cell]) for cell in counts}
     message = (
         f'Column "{header}": values that differ only in letter case were read as one: '
-        f"{listed(merged, 5)}."
+        f"{quoted(merged, 5)}."
     )
     column = pd.Series([levels[cell] for cell in cells], dtype="str")
     return column, [Finding("note", message)] if merged else []

@@ -11,8 +11,8 @@ from commensura.errors import InputError, suggestion
 from commensura.sheets.cells import Cell, as_cell, as_text, folded, is_absent
 from commensura.sheets.edits import statistic_named
 from commensura.sheets.findings import Source
-from commensura.sheets.messages import listed
 from commensura.sheets.words import read_choice
+from commensura.wording import quoted
 
 
 def find_column(
@@ -35,7 +35,7 @@ def find_column(
                 if spelled(header) == wanted:
                     return (other[column], None) if known is own else (rows[column], column)
     present = [*headers, *own]
-    hint = suggestion(name, [*present, *ours]) or f" The columns are {listed(present, 30)}."
+    hint = suggestion(name, [*present, *ours]) or f" The columns are {quoted(present, 30)}."
     raise InputError(f'Rows cannot be chosen by "{name}": the sheet has no such column.{hint}')
 
 

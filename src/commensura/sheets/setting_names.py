@@ -7,8 +7,8 @@ from commensura.errors import InputError, suggestion
 from commensura.settings.sheet import SheetSettings
 from commensura.sheets.findings import Finding
 from commensura.sheets.mapping import find_header
-from commensura.sheets.messages import listed
 from commensura.sheets.tables import Table
+from commensura.wording import quoted
 
 
 def check_names(tables: Sequence[Table], settings: SheetSettings) -> list[Finding]:
@@ -44,5 +44,5 @@ def _faults(tables: Sequence[Table], settings: SheetSettings) -> Iterator[str]:
             known = headers if setting.startswith("columns") else [*headers, *COLUMNS]
             yield (
                 f'Settings, {setting}: there is no column "{header}" in {sheets}.'
-                f"{suggestion(header, known)} The headers are {listed(headers, 30)}."
+                f"{suggestion(header, known)} The headers are {quoted(headers, 30)}."
             )

@@ -15,9 +15,9 @@ from commensura.sheets.files import unreadable
 from commensura.sheets.findings import Finding
 from commensura.sheets.grid import Grid, has_content
 from commensura.sheets.limits import check_columns, check_rows
-from commensura.sheets.messages import listed
 from commensura.sheets.names import header_score, named_by
 from commensura.sheets.tables import Header, Table, add_columns, cut, find_header, looks_like_number
+from commensura.wording import quoted
 
 
 def read_table(path: Path, settings: SheetSettings) -> Table:
@@ -72,11 +72,11 @@ def _choose_tab(grids: list[Grid], mapped: frozenset[str], file: str) -> tuple[G
     candidates = [grid for grid in with_results if not grid.is_hidden] or with_results
     if len(candidates) > 1:
         raise InputError(
-            f"{file}: several tabs hold studies: {listed(str(grid.tab) for grid in candidates)}. "
+            f"{file}: several tabs hold studies: {quoted(str(grid.tab) for grid in candidates)}. "
             f'Name the one to read in the settings, as in sheet: "{candidates[0].tab}".'
         )
     chosen = candidates[0] if candidates else max(headed, key=_likeness_to_data)[0]
-    others = listed(str(grid.tab) for grid in filled if grid is not chosen)
+    others = quoted(str(grid.tab) for grid in filled if grid is not chosen)
     message = (
         f'{file}: the tab "{chosen.tab}" was read, and not {others}. The sheet setting names '
         "another."

@@ -10,8 +10,8 @@ from commensura.sheets.cells import Cell, as_text, column_letters, is_blank
 from commensura.sheets.findings import Finding, place
 from commensura.sheets.grid import Grid, has_content
 from commensura.sheets.limits import HEADER_SEARCH_ROWS, check_columns, check_rows
-from commensura.sheets.messages import row_ranges
 from commensura.sheets.names import header_score
+from commensura.wording import row_ranges
 
 _NUMBER_LIKE = re.compile(r"[<>≤≥+\-−–]? ?[.,]?\d[\d.,]*")
 

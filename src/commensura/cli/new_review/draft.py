@@ -10,11 +10,11 @@ from commensura.sheets.cells import Cell, as_text, is_blank
 from commensura.sheets.edits import statistic_named
 from commensura.sheets.files import sheet_files
 from commensura.sheets.mapping import map_columns, suggestions
-from commensura.sheets.messages import listed
 from commensura.sheets.names import named_by
 from commensura.sheets.sources import read_table
 from commensura.sheets.tables import Table
 from commensura.sheets.words import read_choice
+from commensura.wording import quoted
 
 _MOST_VALUES = 20
 
@@ -36,9 +36,9 @@ class Draft:
         if self.guessed:
             lines.append(f"Guessed, so check them in the settings: {_pairs(self.guessed)}.")
         if self.unread:
-            lines.append(f"Kept as columns of your own: {listed(self.unread, 30)}.")
+            lines.append(f"Kept as columns of your own: {quoted(self.unread, 30)}.")
         lines += [
-            f"Say under recode what these values of {name} mean: {listed(values)}."
+            f"Say under recode what these values of {name} mean: {quoted(values)}."
             for name, values in self.to_recode.items()
         ]
         return [*lines, *self.problems]
