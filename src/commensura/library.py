@@ -134,7 +134,7 @@ def _review(
     conversion = convert_studies(loaded, analysis.metric, analysis.conversion)
     require_usable(loaded, conversion)
     _warn(loaded, conversion)
-    review = Review(loaded, analysis.metric, analysis.conversion, analysis.model)
+    review = Review(loaded, conversion.plan, analysis.conversion, analysis.model)
     return review, analysis.sensitivity
 
 

@@ -6,6 +6,7 @@ from typing import TYPE_CHECKING
 
 import click
 
+from commensura.cli.options import configfile_option
 from commensura.errors import InputError
 from commensura.wording import row_ranges
 
@@ -14,11 +15,7 @@ if TYPE_CHECKING:
 
 
 @click.command()
-@click.option(
-    "--configfile",
-    type=click.Path(path_type=Path),
-    help="The settings to read, in place of config/config.yaml.",
-)
+@configfile_option
 def check(configfile: Path | None) -> None:
     """Check the sheets, and show how each row is read.
 

@@ -6,6 +6,7 @@ from pathlib import Path
 
 import click
 
+from commensura.cli.options import configfile_option
 from commensura.cli.scheduling.local import cron_line, systemd_units
 from commensura.cli.scheduling.timing import PERIODS, Timing
 
@@ -27,11 +28,7 @@ from commensura.cli.scheduling.timing import PERIODS, Timing
     metavar="HH:MM",
     help="The time of day; UTC on GitHub.",
 )
-@click.option(
-    "--configfile",
-    type=click.Path(path_type=Path),
-    help="The settings to read, in place of config/config.yaml.",
-)
+@configfile_option
 @click.option(
     "--source",
     help="For github: where pip finds commensura, as a folder or wheel in the repository or as "

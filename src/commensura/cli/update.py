@@ -7,6 +7,7 @@ from pathlib import Path
 
 import click
 
+from commensura.cli.options import configfile_option
 from commensura.cli.run import snakemake_command
 from commensura.errors import InputError
 from commensura.jobs.failures import failures
@@ -16,11 +17,7 @@ _LINES_OF_LOG = 15
 
 
 @click.command(context_settings={"ignore_unknown_options": True})
-@click.option(
-    "--configfile",
-    type=click.Path(path_type=Path),
-    help="The settings to read, in place of config/config.yaml.",
-)
+@configfile_option
 @click.option(
     "--directory",
     "-d",

@@ -7,10 +7,10 @@ import pandas as pd
 from commensura.effects import audit
 from commensura.effects.agreement import disagreements
 from commensura.effects.doubts import doubts
-from commensura.effects.estimates import Estimates, estimate_effects
+from commensura.effects.estimates import estimate_effects
 from commensura.effects.output_tables import effects_table, left_out_table
 from commensura.effects.plan import Plan, plan_conversion
-from commensura.effects.routes import DIRECT_TYPE, OTHER_ESTIMANDS
+from commensura.effects.routes import OTHER_ESTIMANDS
 from commensura.effects.rows import Remark, Rows, restricted
 from commensura.errors import InputError
 from commensura.settings import ConversionSettings, Metric
@@ -25,7 +25,6 @@ class Conversion:
     left_out: pd.DataFrame
     findings: list[Finding]
     plan: Plan
-    estimates: Estimates
 
 
 def convert_studies(
@@ -40,9 +39,9 @@ def convert_studies(
     shown += restricted((r for r in remarks if r.level == "warning"), used)
     findings = [*studies.findings, *(f for remark in shown for f in _findings(remark, plan.rows))]
     effects = effects_table(studies, plan.rows, estimates, remarks, level)
-    findings += _mixed_estimands(set(estimates.types()[used]), metric)
+    findings += _mixed_estimands(set(estimates.types()[used]))
     left_out = left_out_table(studies, plan.rows.take(~used), remarks, findings)
-    return Conversion(effects, left_out, findings, plan, estimates)
+    return Conversion(effects, left_out, findings, plan)
 
 
 def require_usable(studies: Studies, conversion: Conversion) -> None:
@@ -69,9 +68,9 @@ def _findings(remark: Remark, rows: Rows) -> list[Finding]:
     ]
 
 
-def _mixed_estimands(types: set[str], metric: Metric) -> list[Finding]:
+def _mixed_estimands(types: set[str]) -> list[Finding]:
     other = [name for name in OTHER_ESTIMANDS if name in types]
-    if not other or not types - {*other, "supplied"} or DIRECT_TYPE[metric] != "pearson":
+    if not other or not types - {*other, "supplied"}:
         return []
     message = (
         f"Effects of type {', '.join(other)} do not estimate the correlation of two continuous "

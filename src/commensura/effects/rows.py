@@ -11,7 +11,7 @@ from commensura.arrays import Floats, Ints, Mask
 
 # "lacking": the paper did not report enough. "unsound": there is no sound route. Both leave a
 # row out, but a lacking statistic gives way to any other, and an unsound one not to its own p.
-Level: TypeAlias = Literal["assumption", "note", "warning", "lacking", "unsound", "invalid"]
+Level: TypeAlias = Literal["assumption", "warning", "lacking", "unsound", "invalid"]
 Topic: TypeAlias = Literal["contrast", "cutoff", "p_bound", "zero_cell", "no_variation"]
 UNUSABLE: tuple[Level, ...] = ("lacking", "unsound", "invalid")
 

@@ -3,6 +3,7 @@
 from pathlib import Path
 from typing import Any
 
+from commensura.effects import plan_conversion
 from commensura.sensitivity.analysis import analyse
 from commensura.sensitivity.review import Review
 from commensura.settings import ConversionSettings, ModelSettings, SensitivitySettings
@@ -13,9 +14,10 @@ from commensura.storage import read_json, write_csv, write_json
 def run(
     settings: dict[str, Any], studies: Path, variants: Path, multiverse: Path, sensitivity: Path
 ) -> None:
+    loaded = Studies.from_record(read_json(studies))
     review = Review(
-        Studies.from_record(read_json(studies)),
-        settings["metric"],
+        loaded,
+        plan_conversion(loaded, settings["metric"]),
         ConversionSettings(**settings["conversion"]),
         ModelSettings(**settings["model"]),
     )

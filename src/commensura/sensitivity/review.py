@@ -8,7 +8,7 @@ import numpy as np
 import pandas as pd
 
 from commensura.arrays import Floats, Mask
-from commensura.effects import Estimates, Plan, estimate_effects, plan_conversion
+from commensura.effects import Estimates, Plan, estimate_effects
 from commensura.effects.routes.contrast import contrast_of
 from commensura.effects.rows import Topic, marked
 from commensura.errors import InputError
@@ -37,10 +37,10 @@ class NotRun(Exception):
 
 class Review:
     def __init__(
-        self, studies: Studies, metric: Metric, conversion: ConversionSettings, model: ModelSettings
+        self, studies: Studies, plan: Plan, conversion: ConversionSettings, model: ModelSettings
     ) -> None:
-        self.studies, self.metric, self.conversion = studies, metric, conversion
-        self.plan = plan_conversion(studies, metric)
+        self.studies, self.plan, self.conversion = studies, plan, conversion
+        self.metric = plan.metric
         self.estimates = estimate_effects(self.plan, conversion)
         self.used, self.types = self.estimates.used, self.estimates.types()
         self.study_codes = pd.factorize(studies.rows["study"])[0]

@@ -52,8 +52,10 @@ def _like_pearson(rows: Rows, metric: Metric, words: str) -> Estimate:
         return fixed(np.arctanh(r), _z_variance(rows), words, _too_small_for_z(rows))
     words += f", with {OWN_VARIANCE if own else _PEARSON_VARIANCE}"
     z_variance = first_given(rows["given_variance"], np.where(n <= 3, np.inf, _z_variance(rows)))
-    on_r = estimate(r, lambda rho: formulas.pearson_variance(rho, n), words)
-    on_r = on_r.keeping(rows["given_variance"] * (1 - r**2) ** 2)
+    if own:
+        on_r = fixed(r, z_variance * (1 - r**2) ** 2, words)
+    else:
+        on_r = estimate(r, lambda rho: formulas.pearson_variance(rho, n), words)
     return replace(on_r, own_interval=lambda level: formulas.fisher_interval(r, z_variance, level))
 
 
@@ -111,4 +113,4 @@ def from_correlation(rows: Rows, _metric: Metric, settings: ConversionSettings) 
         rows.remark(np.isnan(n_sd_x), "lacking", "sd_x needs its sample size. Fill in n_sd_x."),
         rows.remark(same_sample, "assumption", "sd_x is taken to come from the same sample."),
     )
-    return d.keeping(np.where(rows.given("given_variance"), d.v, np.nan))
+    return d.held() if has_own_variance(rows) else d

@@ -8,7 +8,7 @@ import numpy as np
 
 from commensura import formulas
 from commensura.arrays import Floats
-from commensura.effects.rows import Remark, Rows, first_given
+from commensura.effects.rows import Remark, Rows
 from commensura.formulas.normal import critical_value
 from commensura.settings import ConversionSettings
 
@@ -35,13 +35,9 @@ class Estimate:
         margin = critical_value(level) * np.sqrt(self.v)
         return self.y - margin, self.y + margin
 
-    def keeping(self, given: Floats) -> "Estimate":
-        """Where a paper gave its own variance, hold that at every true effect."""
-        return replace(
-            self,
-            v=first_given(given, self.v),
-            variance_at=lambda true: first_given(given, self.variance_at(true)),
-        )
+    def held(self) -> "Estimate":
+        """The same variance at every true effect, as where it is the paper's own."""
+        return replace(self, variance_at=lambda _: self.v)
 
 
 def has_own_variance(rows: Rows) -> bool:

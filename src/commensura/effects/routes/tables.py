@@ -46,10 +46,7 @@ def tetrachoric(rows: Rows, metric: Metric, _: ConversionSettings) -> Estimate:
 
 def _fixed_correlation(r: Floats, v: Floats, metric: Metric, words: str) -> Estimate:
     on_r = fixed(r, v, words)
-    if metric == "r":
-        return on_r
-    on_z = to_z(on_r)
-    return on_z.keeping(on_z.v)
+    return on_r if metric == "r" else to_z(on_r).held()
 
 
 def digby(rows: Rows, metric: Metric, _: ConversionSettings) -> Estimate:

@@ -180,7 +180,7 @@ def experiment_to_r(rows: Rows, d: Estimate, metric: Metric) -> Estimate:
         [*d.remarks, *remarks, rows.remark(contrast < 1, "warning", weak, "contrast")],
     )
     result = to_z(on_r) if metric == "z" else with_fisher_interval(on_r)
-    return result.keeping(np.where(rows.given("given_variance"), result.v, np.nan))
+    return result.held() if has_own_variance(rows) else result
 
 
 def experimental(rows: Rows, metric: Metric, _: ConversionSettings) -> Estimate:
