@@ -9,6 +9,10 @@ import xlsxwriter
 from sheets.writers import write_workbook
 
 from commensura import InputError
+from commensura.settings import SheetSettings
+from commensura.sheets.files.opening import read_table
+from commensura.sheets.files.table import OtherTab
+from commensura.sheets.files.tabs import SeveralTabsError
 
 XLSX = Path("studies.xlsx")
 DATA = [["study", "r", "n"], ["A", 0.1, 20], ["B", -0.2, 1200]]
@@ -33,11 +37,32 @@ def test_a_codebook_first_a_margin_and_numbers_stored_as_text(load, said, suffix
 
 def test_between_tabs_of_studies_only_the_setting_chooses(load):
     write_workbook(XLSX, Anxiety=DATA, Mood=DATA[:2])
-    with pytest.raises(InputError, match='several tabs hold studies: "Anxiety", "Mood"'):
+    with pytest.raises(SeveralTabsError, match='hold studies: "Anxiety", "Mood"') as raised:
         load(XLSX)
+    assert raised.value.tabs == ("Anxiety", "Mood")
     assert len(load(XLSX, sheet="mood")) == 1
     with pytest.raises(InputError, match=r'no tab "Mod". Did you mean "Mood"'):
         load(XLSX, sheet="Mod")
+
+
+@pytest.mark.parametrize(
+    "headers",
+    ["Paper SurvTreat SurvTreatSD SurvCtrl SurvCtrlSD Days", "Paper aa bb cc dd"],
+)
+def test_other_tabs_of_the_same_shape_are_recorded(headers):
+    headers = tuple(headers.split())
+    numbers = [[label, 1.5, 0.2, 1.1, 0.3, 7] for label in "ABC"]
+    write_workbook(
+        XLSX,
+        Growth=[["Paper", "MassTreat", "MassTreatSD", "MassCtrl", "MassCtrlSD"]]
+        + [row[:5] for row in numbers * 2],
+        Survival=[list(headers), *(row[: len(headers)] for row in numbers)],
+        Codebook=CODEBOOK,
+        Papers=[["Paper", "Year", "Latitude"], ["A", 2001, 51.2], ["B", 2004, 12.9]],
+    )
+    table = read_table(XLSX, SheetSettings())
+    assert (table.tab, table.other_tabs) == ("Growth", (OtherTab("Survival", headers, 3),))
+    assert read_table(XLSX, SheetSettings(sheet="Growth")).other_tabs == ()
 
 
 def test_formulas_give_their_results_and_never_a_silent_blank_or_zero(load):

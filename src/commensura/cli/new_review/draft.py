@@ -13,6 +13,7 @@ from commensura.errors import InputError
 from commensura.settings import SheetSettings
 from commensura.sheets.files.opening import read_table
 from commensura.sheets.files.paths import sheet_files
+from commensura.sheets.files.tabs import SeveralTabsError
 from commensura.sheets.guessing.words import words_of
 
 _MOST_OUTCOMES = 20
@@ -30,9 +31,8 @@ def draft_from(sheet: Path, tab: str | None, studies: str, metric: str | None) -
     """`studies` is the sheet's path as the settings will give it."""
     try:
         table = read_table(sheet_files(sheet)[0], SheetSettings(sheet=tab))
-    except InputError as error:
-        hint = " Here, give it with --tab NAME." * ("several tabs" in str(error))
-        raise InputError(f"{error}{hint}") from None
+    except SeveralTabsError as error:
+        raise InputError(f"{error} Here, give it with --tab NAME.") from None
     if not table.numbers:
         raise InputError(f"{table.place} has no rows under its header. Add a row for each effect.")
     start = Drafted("", replace(table, file=studies))

@@ -22,6 +22,15 @@ if TYPE_CHECKING:
 _NUMBER_LIKE = re.compile(r"[<>≤≥+\-−–]? ?[.,]?\d[\d.,]*")
 
 
+@dataclass(frozen=True)
+class OtherTab:
+    """A tab that was not read, though it looks like a table of studies too."""
+
+    name: str
+    headers: tuple[str, ...]
+    row_count: int
+
+
 @dataclass
 class SheetTable:
     """Columns under distinct headers. Findings count positions from this table's first row."""
@@ -35,6 +44,7 @@ class SheetTable:
     repeated: dict[str, list[str]] = field(default_factory=dict)  # header -> its numbered forms
     findings: list[Finding] = field(default_factory=list)
     layout: "LaidOut | None" = None  # set by `with_layout`, if another program wrote the table
+    other_tabs: tuple[OtherTab, ...] = ()  # none where the settings name the tab
 
     @property
     def place(self) -> str:
