@@ -45,7 +45,7 @@ def effects():
 
 def uncomment(*names):
     text = re.sub(
-        rf"(?m)^( *)# ({'|'.join(map(re.escape, names))}):",
+        rf"(?m)^( *)# ({'|'.join(map(re.escape, names))}):(?! \[dose)",  # not forest's example
         r"\1\2:",
         CONFIG.read_text(encoding="utf-8"),
     )

@@ -25,16 +25,17 @@ if TYPE_CHECKING:
 def check(configfile: Path | None, with_page: bool) -> None:
     """Check the sheets, and show how each row is read.
 
-    Writes nothing, but for the page. The exit status is 1 if a row is invalid or a sheet cannot
-    be read.
+    Writes nothing, but for the page. The exit status is 1 if a row is invalid, or if a run would
+    refuse a sheet or a setting.
     """
     from commensura.cli.checking.page import CHECK_PAGE, CheckPage
     from commensura.cli.checking.reading import Checker
-    from commensura.settings import DEFAULT_CONFIG, load_config
+    from commensura.running.parameters import config_from_files
+    from commensura.settings import DEFAULT_CONFIG
 
     page, checker, sound = CheckPage(), Checker(), True
     try:
-        config = load_config(path := configfile or DEFAULT_CONFIG)
+        config = config_from_files([path := configfile or DEFAULT_CONFIG], {})
     except InputError as error:
         if with_page and path.exists():  # or else the last page would pass for this one
             CheckPage(error=str(error)).write(CHECK_PAGE)

@@ -65,14 +65,15 @@ def update(
 
 def _config(configfile: Path | None) -> "Config":
     from commensura.running.ending import mark_all_out_of_date
-    from commensura.settings import DEFAULT_CONFIG, load_config
+    from commensura.running.parameters import config_from_files
+    from commensura.settings import DEFAULT_CONFIG
 
     path = configfile or DEFAULT_CONFIG
     try:
-        return load_config(path)
+        return config_from_files([path], {})
     except InputError as error:
         if path.exists():
-            mark_all_out_of_date(str(error))
+            mark_all_out_of_date(str(error), path)
         raise
 
 

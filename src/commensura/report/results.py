@@ -13,18 +13,17 @@ import pandas as pd
 from commensura.checking.records import CrossCheck
 from commensura.effects.output.study_data import Doubts
 from commensura.effects.steps import Methods
-from commensura.errors import InputError, suggestion
 from commensura.history.records import Changes
 from commensura.metrics import METRICS, Metric
-from commensura.models.effects_table import find_column, read_sample
+from commensura.models.effects_table import read_sample
 from commensura.models.records import FittedModel, OverallResult
 from commensura.report.scale import Scale
+from commensura.report.sheet_columns import SheetColumns
 from commensura.sensitivity.records import Conclusions
 from commensura.settings import Analysis, ModelSettings
 from commensura.sheets.source import Source
 from commensura.sheets.studies import Studies
 from commensura.storage import from_json, prepare_to_read, read_json, table_from_record
-from commensura.wording import quoted
 
 
 @dataclass(frozen=True)
@@ -131,19 +130,7 @@ class Results:
         return sizes.groupby(self.effects["study"], sort=False).max()
 
     def column(self, name: str, setting: str = "") -> "pd.Series[Any]":
-        """A column of the sheet, by the user's header or by our name, for each effect."""
-        ours = {header: our for source in self.sources for our, header in source.headers.items()}
-        own = next((each for each in self.own_columns if each.casefold() == name.casefold()), None)
-        # A user's column takes a prefix if its name is one that every table of effects has.
-        headers = list(self.effects.columns)
-        is_taken = own in headers[: headers.index("reported") + 1]
-        for candidate in (f"reported_{own}" if is_taken else name, ours.get(name, name)):
-            if (found := find_column(self.effects, candidate)) is not None:
-                values: pd.Series[Any] = self.effects[found]
-                return values
-        present = [*ours, *self.own_columns]
-        hint = suggestion(name, present) or f" The columns are {quoted(present, 30)}."
-        raise InputError(f'{setting}: no row that is used has a column "{name}".{hint}')
+        return SheetColumns(self.effects, self.sources, self.own_columns).values(name, setting)
 
 
 def effect_anchor(position: int) -> str:

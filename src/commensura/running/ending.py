@@ -9,6 +9,7 @@ from pathlib import Path
 
 from commensura.history.layout import HISTORY
 from commensura.running import outputs, parameters
+from commensura.running.check_page import PageRenewal
 from commensura.running.internals import PlannedJob
 from commensura.running.job import FAILED, run_job
 from commensura.running.outcome import Outcome, Summary, warning_lines
@@ -54,11 +55,12 @@ def end_run(config: Config, jobs: Sequence[PlannedJob], started: float) -> Outco
     return Outcome(lines, problems, unexplained)
 
 
-def mark_all_out_of_date(reason: str) -> None:
+def mark_all_out_of_date(reason: str, configfile: Path | None) -> None:
     """For settings that cannot be read, which leave no analysis up to date."""
     for name in outputs.reported_analyses():
         outputs.mark_out_of_date(name, reason)
     _redraw_index(time.time())
+    PageRenewal(configfile).finish()
 
 
 def _redraw_index(started: float) -> None:

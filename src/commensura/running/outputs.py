@@ -11,7 +11,7 @@ from commensura.running.locks import STATE
 from commensura.settings import Analysis, Presentation
 
 RESULTS, REPORTS = Path("results"), Path("reports")
-INDEX = REPORTS / "index.html"
+INDEX, CHECK_PAGE = REPORTS / "index.html", REPORTS / "check.html"
 # What the jobs hand to one another.
 STAGES = STATE / "stages"
 

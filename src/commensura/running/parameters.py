@@ -27,6 +27,7 @@ LISTED = STATE / "analyses.json"
 
 # They are part of each job's command, which Linux limits to 128 KiB.
 _LONGEST_SETTINGS = 120_000
+_LONGEST_NAME = 240  # a file's name may have 255 bytes, and some of ours add to the analysis's
 _OVERALL_MODEL = {"tau2", "test", "level", "dependence", "rho", "pooling", "conventions"}
 _STAGE_SETTINGS: dict[str, Any] = {
     "sheets": {"studies", *SheetSettings.model_fields},
@@ -62,12 +63,17 @@ def config_from_files(files: Sequence[Path], overrides: Mapping[str, Any]) -> Co
     values: Any = None
     for layer in (*map(read_yaml, files), dict(overrides)):
         values = _merged(values, layer)
-    return config_from_values(values, " and ".join(map(str, files)) or "--config")
+    return config_from_values(values or {}, " and ".join(map(str, files)) or "--config")
 
 
 def config_from_values(values: Any, origin: str = "The module's config") -> Config:
     config = checked(Config, values, origin)
     for name in config.analyses:
+        if len(name.encode()) > _LONGEST_NAME:
+            raise InputError(
+                f'{origin}, analyses: "{name[:30]}…" is too long to name a folder. Shorten it to '
+                f'{_LONGEST_NAME} bytes, and put the rest under "title".'
+            )
         settings = stage_settings("report", config, name)
         if (size := len(shlex.quote(settings))) > _LONGEST_SETTINGS:
             parts = json.loads(settings)

@@ -12,6 +12,7 @@ from typing import Any
 from commensura.errors import InputError
 from commensura.metrics import METRICS
 from commensura.running import ending, outputs, parameters, reruns
+from commensura.running.check_page import PageRenewal
 from commensura.running.internals import Snakemake
 from commensura.running.locks import mark_as_running
 from commensura.running.outcome import OUTCOME_FILE, Outcome
@@ -24,6 +25,7 @@ class Run:
         self._snakemake, self._started, self._folder = Snakemake(workflow), time.time(), Path.cwd()
         self._outcome_file = os.environ.pop(OUTCOME_FILE, None)
         self._is_planned = False
+        self._page: PageRenewal | None = None
         os.environ.setdefault("PATH", os.defpath)  # Snakemake's scheduler fails without one
         self.config = self._read_config(module_config)
         self._preloader = Preloader(_late_imports(self.config))
@@ -44,6 +46,8 @@ class Run:
             self._snakemake.extend_until(("effects", "model", "sensitivity"), "publish")
             if not self._snakemake.is_rehearsal:
                 parameters.list_analyses(self.config)
+            if self._snakemake.means_to_execute:
+                self._page = PageRenewal(self._sole_config_file(), self.config)
 
     def start(self) -> None:
         """Call this before the first job."""
@@ -67,10 +71,15 @@ class Run:
             return parameters.config_from_files(files, self._snakemake.config_overrides)
         except InputError as error:
             if not self._snakemake.is_rehearsal and (files or DEFAULT_CONFIG.exists()):
-                ending.mark_all_out_of_date(str(error))
+                ending.mark_all_out_of_date(str(error), self._sole_config_file())
             if self._outcome_file:
                 Outcome(problems=[str(error)]).save(Path(self._outcome_file))
             raise
+
+    def _sole_config_file(self) -> Path | None:
+        files = self._snakemake.config_files or [DEFAULT_CONFIG]
+        is_merged = len(files) > 1 or self._snakemake.config_overrides or self._snakemake.is_module
+        return None if is_merged else files[0]
 
     def _end(self) -> None:
         self._preloader.close()
@@ -78,13 +87,12 @@ class Run:
         if not (snakemake.means_to_execute and self._folder.is_dir()):
             return
         with chdir(self._folder):
-            jobs = snakemake.jobs()
+            jobs, notices = snakemake.jobs(), self._page.finish() if self._page else []
             # Snakemake starts no job at all if an output is write-protected.
             if not (snakemake.has_executed or ending.locked_outputs(jobs)):
                 return
             outcome = ending.end_run(self.config, jobs, self._started)
-        if self._snakemake.is_quiet:
-            outcome = replace(outcome, lines=[])
+        outcome = replace(outcome, lines=[] if snakemake.is_quiet else [*outcome.lines, *notices])
         if self._outcome_file:
             outcome.save(Path(self._outcome_file))
         else:

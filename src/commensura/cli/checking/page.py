@@ -16,11 +16,12 @@ from commensura.errors import InputError
 from commensura.metrics import METRICS
 from commensura.number_formats import counted
 from commensura.report.writers.templating import environment
+from commensura.running import outputs
 from commensura.sheets.files.table import SheetTable
 from commensura.sheets.values.cells import as_text
 from commensura.wording import row_ranges
 
-CHECK_PAGE = Path("reports/check.html")
+CHECK_PAGE = outputs.CHECK_PAGE
 _LONGEST_CELL = 300
 
 
@@ -162,4 +163,6 @@ def verdict(checked: Checked) -> str:
     text = f"{counted(used + left_out + invalid, noun)}: {', '.join(filter(None, parts))}."
     if invalid and checked.analysis.on_invalid == "stop":
         return f"{text} The run stops while any row is invalid."
+    if checked.refusals:
+        return f"{text} The run stops: {checked.refusals[0].splitlines()[0]}"
     return text if used else f"{text} There is nothing to pool."

@@ -12,6 +12,7 @@ from commensura.effects import convert_studies
 from commensura.effects.conversion import Conversion
 from commensura.errors import InputError
 from commensura.findings import Finding, marked
+from commensura.running.preflight import later_refusals
 from commensura.settings import Analysis, SheetSettings
 from commensura.sheets.files.table import SheetTable
 from commensura.sheets.loading import read_tables, studies_from_tables
@@ -49,9 +50,17 @@ class Checked:
     def count(self, fate: Fate) -> int:
         return int((self.fates == fate).sum())
 
+    @cached_property
+    def refusals(self) -> list[str]:
+        """What would stop a run once the rows are converted."""
+        if not (self.studies and self.conversion and self.count("used")):
+            return []
+        return later_refusals(self.analysis, self.studies, self.conversion)
+
     @property
     def is_sound(self) -> bool:
-        return self.count("used") > 0 and not self.count("invalid")
+        is_invalid = any(finding.level == "invalid" for finding in self.findings)
+        return self.count("used") > 0 and not is_invalid and not self.refusals
 
     def rows_by_reason(self, fate: Fate) -> dict[str, list[int]]:
         """The numbers of the rows that are not used, the commonest reason first."""
@@ -64,8 +73,10 @@ class Checked:
 
     def messages(self, level: str) -> list[str]:
         chosen = [finding for finding in self.findings if finding.level == level]
-        stop = [str(self.error)] if self.error and level == "invalid" else []
-        return stop + (self.studies.describe(chosen) if self.studies and chosen else [])
+        found = self.studies.describe(chosen) if self.studies and chosen else []
+        if level != "invalid":
+            return found
+        return [str(self.error), *found] if self.error else [*found, *self.refusals]
 
 
 def check_tables(
@@ -83,7 +94,10 @@ def converted(checked: Checked, analysis: Analysis) -> Checked:
     if checked.studies is None:
         return replace(checked, analysis=analysis)
     try:
-        conversion = convert_studies(checked.studies, analysis.metric, analysis.conversion)
+        model = analysis.model
+        conversion = convert_studies(
+            checked.studies, analysis.metric, analysis.conversion, model.level, model.pooling
+        )
     except InputError as error:
         return Checked(analysis, checked.tables, checked.studies, error=error)
     return Checked(analysis, checked.tables, checked.studies, conversion)

@@ -14,8 +14,10 @@ from commensura.models.moderators.variables import COEFFICIENT_TYPE
 from commensura.models.records import Moderator, Term
 from commensura.report.results import Results
 from commensura.report.scale import Estimate
+from commensura.report.sheet_columns import SheetColumns
 from commensura.report.text.names import capitalized, cell_text, column_name
 from commensura.settings import ModelSettings
+from commensura.settings.presentation import ForestSettings
 
 _MOST_GROUPS = 60
 _GROUP = "forest group"
@@ -60,13 +62,7 @@ def _levels(results: Results, column: str) -> tuple["pd.Series[str]", dict[str, 
     if column == COEFFICIENT_TYPE:
         fit = results.model.moderators[column]
         return values, {name: capitalized(cell_text(column, name)) for name in fit.terms}, fit
-    texts = [cell_text(column, value) for value in values.tolist()]
-    distinct = list(dict.fromkeys(texts[at] for at in _order_of(values)))
-    if len(distinct) > _MOST_GROUPS:
-        raise InputError(
-            f'forest.group_by: "{column}" has {len(distinct):,} different values, and the plot '
-            f"has room for {_MOST_GROUPS} groups. Use it under order_by instead."
-        )
+    texts, distinct = _group_texts(values, column)
     # Any column can group the plot, so this is fitted here. Words keep numbers from a slope.
     names = {text: f"level {number}" if text else "" for number, text in enumerate(distinct)}
     levels = pd.Series([names[text] for text in texts])
@@ -75,6 +71,28 @@ def _levels(results: Results, column: str) -> tuple["pd.Series[str]", dict[str, 
     fit = fit_model(table, settings, results.metric.name).result.moderators[_GROUP]
     header = capitalized(column_name(column))
     return levels, {name: f"{header}: {text or 'not stated'}" for text, name in names.items()}, fit
+
+
+def _group_texts(values: "pd.Series[Any]", column: str) -> tuple[list[str], list[str]]:
+    """Each effect's group, and the groups in order."""
+    texts = [cell_text(column, value) for value in values.tolist()]
+    distinct = list(dict.fromkeys(texts[at] for at in _order_of(values.reset_index(drop=True))))
+    if len(distinct) > _MOST_GROUPS:
+        raise InputError(
+            f'forest.group_by: "{column}" has {len(distinct):,} different values, and the plot '
+            f"has room for {_MOST_GROUPS} groups. Use it under order_by instead."
+        )
+    return texts, distinct
+
+
+def require_columns(forest: ForestSettings, columns: SheetColumns) -> None:
+    """Refuse now what drawing the plot would refuse."""
+    if forest.group_by:
+        _group_texts(columns.values(forest.group_by, "forest.group_by"), forest.group_by)
+    if forest.order_by and forest.order_by not in ("weight", "estimate"):
+        columns.values(forest.order_by, "forest.order_by")
+    for name in forest.columns:
+        columns.values(name, "forest.columns")
 
 
 def _of_effects(results: Results, positions: list[int]) -> list[Line]:
