@@ -12,6 +12,7 @@ import pandas as pd
 
 from commensura import models
 from commensura.effects import Conversion, convert_studies, require_usable
+from commensura.effects.output.study_data import NotEstimable
 from commensura.errors import InputError, ReviewWarning, suggestion
 from commensura.metrics import METRICS
 from commensura.models.bayesian import default_priors, fit_bayesian
@@ -31,6 +32,7 @@ from commensura.settings import (
 )
 from commensura.settings.base import Settings
 from commensura.sheets import Studies, load_studies
+from commensura.storage import from_json
 
 
 def read_studies(source: Any, **settings: Any) -> Studies:
@@ -68,6 +70,8 @@ def convert(studies: Any, metric: str, **settings: Any) -> pd.DataFrame:
     _warn(loaded, conversion)
     effects = conversion.effects.reset_index(drop=True)
     effects.attrs["metric"] = analysis.metric
+    if conversion.not_estimable:
+        effects.attrs["not_estimable"] = asdict(conversion.not_estimable)
     return effects
 
 
@@ -86,7 +90,15 @@ def fit(effects: pd.DataFrame, **settings: Any) -> models.Model:
     metric = getattr(effects, "attrs", {}).get("metric")
     shown = checked(Presentation, {"baseline_risk": settings.pop("baseline_risk", None)}, "fit()")
     chosen = checked(ModelSettings, settings, "fit()")
-    return models.fit_model(effects, chosen, metric, shown.baseline_risk)
+    return models.fit_model(effects, chosen, metric, shown.baseline_risk, _not_estimable(effects))
+
+
+def _not_estimable(effects: pd.DataFrame) -> NotEstimable | None:
+    """The tables without events that `convert` found, unless rows were dropped or added since."""
+    if not (record := getattr(effects, "attrs", {}).get("not_estimable")):
+        return None
+    found = from_json(NotEstimable, record)
+    return found if len(effects) + len(found.tables) == found.totals.k else None
 
 
 def bayes(

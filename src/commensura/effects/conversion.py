@@ -12,6 +12,7 @@ from commensura.effects.coefficient_types import COEFFICIENT_TYPES, other_estima
 from commensura.effects.computing import Effects, estimate_effects
 from commensura.effects.not_estimable import left_out_as_in_revman
 from commensura.effects.output import audit
+from commensura.effects.output.study_data import NotEstimable, not_estimable
 from commensura.effects.output.tables import effects_table, left_out_table
 from commensura.effects.plan import Plan, plan_conversion
 from commensura.effects.routes.risks import as_peto
@@ -36,6 +37,7 @@ class Conversion:
     findings: list[Finding]
     plan: Plan
     methods: Methods
+    not_estimable: NotEstimable | None
 
 
 def convert_studies(
@@ -73,7 +75,8 @@ def convert_studies(
     effects = effects_table(studies, plan.rows, estimates, findings, level, uncorrected, controls)
     reported += _mixed_estimands(set(estimates.types()[used]))
     left_out = left_out_table(studies, plan.rows.take(~used), findings, reported)
-    return Conversion(effects, left_out, reported, plan, audit.methods(estimates, findings))
+    methods, empty = audit.methods(estimates, findings), not_estimable(plan, used, left_out)
+    return Conversion(effects, left_out, reported, plan, methods, empty)
 
 
 @np.errstate(all="ignore")  # in the rows that are not used

@@ -29,6 +29,7 @@ def run(
         "data": table_to_record(study_data(result.plan, result.effects.index)),
         "left_out": table_to_record(result.left_out),
         "left_out_positions": result.left_out.index.tolist(),
+        "not_estimable": result.not_estimable and asdict(result.not_estimable),
         "messages": messages,
         "doubts": asdict(doubted_studies(result.plan, result.findings)),
         "methods": asdict(result.methods),

@@ -5,15 +5,18 @@ from typing import Any
 
 import numpy as np
 
+from commensura.effects.output.study_data import NotEstimable
 from commensura.models import fit_model
 from commensura.settings import ModelSettings
-from commensura.storage import read_json, table_from_record, write_json
+from commensura.storage import from_json, read_json, table_from_record, write_json
 
 
 def run(settings: dict[str, Any], conversion: Path, model: Path, weights: Path) -> None:
-    effects = table_from_record(read_json(conversion)["effects"])
+    record = read_json(conversion)
+    effects = table_from_record(record["effects"])
+    empty = record["not_estimable"] and from_json(NotEstimable, record["not_estimable"])
     chosen = ModelSettings(**settings["model"])
-    fitted = fit_model(effects, chosen, settings["metric"], settings["baseline_risk"])
+    fitted = fit_model(effects, chosen, settings["metric"], settings["baseline_risk"], empty)
     write_json(fitted.to_dict(), model)
     write_json(np.asarray(fitted.weights).tolist(), weights, indent=None)
     print(fitted)

@@ -7,7 +7,7 @@ from html import escape
 
 from commensura.metrics import METRICS
 from commensura.models.auto_choices import TEST_NAMES
-from commensura.models.records import FittedModel, Moderator, OverallResult, Term
+from commensura.models.records import AbsoluteEffect, FittedModel, Moderator, OverallResult, Term
 from commensura.number_formats import (
     BLANK,
     aligned,
@@ -94,15 +94,26 @@ def _overall(model: FittedModel) -> _Section:
     if overall.k > overall.n_studies and settings.dependence != "independent":
         lines.append(f"Dependence: {settings.dependence}, with rho {settings.rho:g}")
     lines += _heterogeneity(model)
-    if effect := model.absolute_effect:
-        limits = f"{fixed(effect.per_1000_low, 1)} to {fixed(effect.per_1000_high, 1)}"
-        lines.append(
-            f"At a baseline risk of {percent(100 * effect.baseline_risk)}, events change by "
-            f"{fixed(effect.per_1000, 1)} per 1,000 ({limits}); NNT = {fixed(effect.nnt, 0)}"
-        )
+    if totals := model.totals:
+        empty = counted(totals.k - overall.k, "table")
+        lines.append(f"Not estimable: {empty}. Studies in all: {totals.n_studies:,}")
+    if model.absolute_effect:
+        lines.append(_absolute(model.absolute_effect))
     if _is_ratio(model):
         lines.append("Estimates and limits are ratios; SE and tau² are of their logarithms.")
     return _Section(title, _estimates({"overall": overall}, model), lines)
+
+
+def _absolute(effect: AbsoluteEffect) -> str:
+    opening = f"At a baseline risk of {percent(100 * effect.baseline_risk)}"
+    if effect.impossible == "estimate":
+        return f"{opening}, this effect cannot hold: the risk would leave 0 to 100%"
+    limits = f"{fixed(effect.per_1000_low, 1)} to {fixed(effect.per_1000_high, 1)}"
+    limits += "; one limit cannot hold at this baseline" * (effect.impossible == "limit")
+    return (
+        f"{opening}, events change by {fixed(effect.per_1000, 1)} per 1,000 ({limits}); "
+        f"NNT = {fixed(effect.nnt, 0)}"
+    )
 
 
 def _heterogeneity(model: FittedModel) -> list[str]:

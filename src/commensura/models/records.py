@@ -7,12 +7,22 @@ import math
 from dataclasses import asdict, dataclass, field
 from typing import Any, Literal, Self, TypeAlias
 
+from commensura.effects.output.study_data import Totals
 from commensura.storage import from_json
 
 Kind: TypeAlias = Literal["categorical", "numeric", "regression"]
 
 # Keys that only some models have; the file leaves them out of the others.
-_OPTIONAL_KEYS = ("tau2_between", "tau2_within", "breslow_day", "heterogeneity", "absolute_effect")
+_OPTIONAL_KEYS = (
+    "tau2_between",
+    "tau2_within",
+    "breslow_day",
+    "heterogeneity",
+    "absolute_effect",
+    "totals",
+    "baseline_is_pooled",
+    "impossible",
+)
 
 
 @dataclass(frozen=True)
@@ -168,7 +178,7 @@ class AbsoluteEffect:
     """
 
     baseline_risk: float
-    baseline_is_median: bool  # of the control groups; otherwise it is the setting
+    baseline_is_median: bool  # of the control groups; otherwise it is pooled, or the setting
     risk: float  # in group 1
     per_1000: float
     per_1000_low: float
@@ -176,6 +186,9 @@ class AbsoluteEffect:
     nnt: int | None
     nnt_at_low: int | None
     nnt_at_high: int | None
+    baseline_is_pooled: bool | None = None  # all control events over all controls
+    # What would put the risk in group 1 beyond 0 or 1: the estimate, or only one of its limits.
+    impossible: Literal["estimate", "limit"] | None = None
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -189,6 +202,7 @@ class FittedModel:
     warnings: list[str]
     cautions: list[Caution] = field(default_factory=list)  # the same, in parts
     absolute_effect: AbsoluteEffect | None = None
+    totals: Totals | None = None  # where some tables give no estimate
 
     @classmethod
     def from_json(cls, values: Any) -> Self:

@@ -7,6 +7,7 @@ import numpy as np
 import pandas as pd
 
 from commensura.arrays import Floats
+from commensura.effects.output.study_data import NotEstimable
 from commensura.metrics import METRICS
 from commensura.models.effects_table import find_column, read_sample
 from commensura.models.moderators.results import moderator_result
@@ -55,6 +56,7 @@ def fit_model(
     settings: ModelSettings,
     metric: str | None = None,
     baseline_risk: float | None = None,
+    not_estimable: NotEstimable | None = None,
 ) -> Model:
     """Fit any table with `yi` and `vi`. Rows with the same `study` are effects of one study."""
     sample = read_sample(effects, settings, metric)
@@ -80,7 +82,8 @@ def fit_model(
     for _, own in filter(None, [*fitted.values(), regression]):
         cautions += own
     cautions = list(dict.fromkeys(cautions))
-    settled = overall.settings
+    settled, empty = overall.settings, not_estimable.tables if not_estimable else []
+    absolute = absolute_effect(summary, known, effects, baseline_risk, empty) if known else None
     result = FittedModel(
         metric=metric,
         settings=Choices(**settled.model_dump(include={each.name for each in fields(Choices)})),
@@ -89,7 +92,8 @@ def fit_model(
         regression=regression[0] if regression else None,
         warnings=list(map(str, cautions)),
         cautions=cautions,
-        absolute_effect=absolute_effect(summary, known, effects, baseline_risk) if known else None,
+        absolute_effect=absolute,
+        totals=not_estimable.totals if not_estimable else None,
     )
     return Model(result, settled, weights)
 

@@ -11,7 +11,7 @@ import numpy as np
 import pandas as pd
 
 from commensura.checking.records import CrossCheck
-from commensura.effects.output.study_data import Doubts
+from commensura.effects.output.study_data import Doubts, EmptyTable, NotEstimable, study_sizes
 from commensura.effects.steps import Methods
 from commensura.history.records import Changes
 from commensura.metrics import METRICS, Metric
@@ -37,6 +37,7 @@ class Results:
     weights: list[float]
     left_out: pd.DataFrame
     not_selected: pd.DataFrame  # rows that are outside this analysis, and not among those
+    not_estimable: list[EmptyTable]  # among those left out; they count in the totals
     messages: dict[str, list[str]]
     doubts: Doubts
     model: FittedModel
@@ -56,7 +57,7 @@ class Results:
         records = {name: read_json(path) for name, path in files.items()}
         studies, conversion = records["studies"], records["conversion"]
         printed = (settings, studies["sources"], conversion, records["changes"])
-        check = records.get("cross_check")
+        check, empty = records.get("cross_check"), conversion["not_estimable"]
         analysis = Analysis(**{key: settings[key] for key in Analysis.model_fields})
         unused = table_from_record(conversion["left_out"])
         selected = np.ones(len(unused), dtype=bool)
@@ -73,6 +74,7 @@ class Results:
             weights=records["weights"],
             left_out=unused[selected],
             not_selected=unused[~selected],
+            not_estimable=from_json(NotEstimable, empty).tables if empty else [],
             messages=conversion["messages"],
             doubts=from_json(Doubts, conversion["doubts"]),
             model=FittedModel.from_json(records["model"]),
@@ -119,15 +121,8 @@ class Results:
 
     @cached_property
     def study_sizes(self) -> "pd.Series[float]":
-        """A study's effects may come from the same people, so only its largest sample counts.
-
-        Arms that share a control group make one sample.
-        """
-        sizes = self.data["n"]
-        if "shared_control_id" in self.effects:
-            arms = self.data.groupby(self.effects["shared_control_id"])
-            sizes = (arms["n1"].transform("sum") + arms["n2"].transform("max")).fillna(sizes)
-        return sizes.groupby(self.effects["study"], sort=False).max()
+        """Of the studies that give an effect."""
+        return study_sizes(self.data, self.effects["study"], self.effects.get("shared_control_id"))
 
     def column(self, name: str, setting: str = "") -> "pd.Series[Any]":
         return SheetColumns(self.effects, self.sources, self.own_columns).values(name, setting)

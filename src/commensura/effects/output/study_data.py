@@ -6,9 +6,11 @@ from dataclasses import dataclass
 import numpy as np
 import pandas as pd
 
-from commensura.arrays import Floats
+from commensura.arrays import Floats, Mask
 from commensura.effects.plan import Plan
+from commensura.effects.readers.tables import reported_cells
 from commensura.effects.rows import first_given
+from commensura.effects.shared_controls.groups import NONE, control_groups
 from commensura.findings import Finding
 from commensura.metrics import METRICS
 
@@ -32,6 +34,69 @@ def doubted_studies(plan: Plan, findings: list[Finding]) -> Doubts:
         studies("warning", lambda each: each.gravity == "grave"),
         studies("warning", lambda each: each.gravity != "grave"),
     )
+
+
+@dataclass(frozen=True)
+class Totals:
+    """Of the rows that give an effect, together with the tables that give none."""
+
+    k: int
+    n_studies: int
+    participants: int | None  # of the studies whose size is known
+
+
+@dataclass(frozen=True)
+class EmptyTable:
+    study: str
+    effect: str
+    events1: float
+    n1: float
+    events2: float
+    n2: float
+
+
+@dataclass(frozen=True)
+class NotEstimable:
+    """Tables with no events, or nothing else. They give no ratio, but their people count."""
+
+    tables: list[EmptyTable]
+    totals: Totals
+
+
+def not_estimable(plan: Plan, used: Mask, left_out: pd.DataFrame) -> NotEstimable | None:
+    """Only the rows that have no other reason to be left out."""
+    reasons = {each.message for each in plan.findings if each.topic == "no_variation"}
+    rows = left_out[left_out["reason"].isin(reasons)]
+    if rows.empty or not METRICS[plan.metric].table_measure:
+        return None
+    counted = used.copy()
+    counted[rows.index] = True
+    data = study_data(plan, pd.Index(np.flatnonzero(counted)))
+    controls = pd.Series(control_groups(plan.rows, counted)[counted])
+    sizes = study_sizes(
+        data, pd.Series(plan.rows["study"][counted]), controls.mask(controls == NONE)
+    )
+    own = data[~used[counted]]
+    # The risk is 0 in both groups or 1 in both. Groups of unstated size were taken as equal.
+    risk = np.sign(reported_cells(plan.rows.take(rows.index.to_numpy()))[2])
+    n1, n2 = (own[name].fillna(own["n"] / 2) for name in ("n1", "n2"))
+    cells = [values.tolist() for values in (risk * n1, n1, risk * n2, n2)]
+    tables = [EmptyTable(*each) for each in zip(rows["study"], rows["effect"], *cells, strict=True)]
+    return NotEstimable(tables, Totals(len(data), len(sizes), round(sizes.sum()) or None))
+
+
+def study_sizes(
+    data: pd.DataFrame, study: "pd.Series[str]", control: "pd.Series[float] | None"
+) -> "pd.Series[float]":
+    """A study's effects may come from the same people, so only its largest sample counts.
+
+    Arms that share a control group make one sample.
+    """
+    sizes = data["n"]
+    if control is not None:
+        arms = data.groupby(control)
+        sizes = (arms["n1"].transform("sum") + arms["n2"].transform("max")).fillna(sizes)
+    return sizes.groupby(study, sort=False).max()
 
 
 def study_data(plan: Plan, positions: pd.Index) -> pd.DataFrame:

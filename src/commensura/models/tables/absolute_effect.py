@@ -1,23 +1,36 @@
 """The pooled effect as events per 1,000, and as a number needed to treat."""
 
+from collections.abc import Sequence
+from typing import Literal
+
 import numpy as np
 import pandas as pd
 
 from commensura import formulas
+from commensura.arrays import Floats
+from commensura.effects.output.study_data import EmptyTable
 from commensura.metrics import Metric
 from commensura.models.records import AbsoluteEffect, OverallResult
 
 
 def absolute_effect(
-    overall: OverallResult, metric: Metric, effects: pd.DataFrame, baseline_risk: float | None
+    overall: OverallResult,
+    metric: Metric,
+    effects: pd.DataFrame,
+    baseline_risk: float | None,
+    empty: Sequence[EmptyTable] = (),
 ) -> AbsoluteEffect | None:
     """None where the metric says nothing of risks, or no baseline risk is known.
 
     The baseline is taken as exact, so the limits are those of the effect alone.
     """
     of_events = metric.table_measure or metric.has_log_axis
-    baseline = baseline_risk or (_median_control_risk(effects) if of_events else None)
-    if metric.risk_link is None or baseline is None:
+    if metric.risk_link is None or not (baseline_risk or of_events):
+        return None
+    baseline, source = (
+        (baseline_risk, "setting") if baseline_risk else _control_risk(effects, empty)
+    )
+    if not 0 < baseline < 1:
         return None
     effect = np.array([overall.estimate, overall.ci_low, overall.ci_high])
     risks = formulas.treated_risk(effect, baseline, metric.risk_link)
@@ -27,12 +40,46 @@ def absolute_effect(
     nnt, at_low, at_high = (int(each) if each < 1e12 else None for each in needed)
     per_1000, low, high = (1000 * difference).tolist()
     return AbsoluteEffect(
-        baseline, baseline_risk is None, float(risks[0]), per_1000, low, high, nnt, at_low, at_high
+        baseline,
+        source == "median",
+        float(risks[0]),
+        per_1000,
+        low,
+        high,
+        nnt,
+        at_low,
+        at_high,
+        baseline_is_pooled=source == "pooled" or None,
+        impossible=_impossible(effect, baseline, metric.risk_link),
     )
 
 
-def _median_control_risk(effects: pd.DataFrame) -> float | None:
-    """Each control group counts once."""
+def _impossible(effect: Floats, baseline: float, link: str) -> Literal["estimate", "limit"] | None:
+    """Only a ratio or a difference of risks can leave the range of a risk."""
+    lowest, highest = {
+        "log": (-np.inf, -np.log(baseline)),
+        "identity": (-baseline, 1 - baseline),
+    }.get(link, (-np.inf, np.inf))
+    beyond = (effect < lowest - 1e-12) | (effect > highest + 1e-12)
+    return "estimate" if beyond[0] else "limit" if beyond.any() else None
+
+
+def _control_risk(effects: pd.DataFrame, empty: Sequence[EmptyTable]) -> tuple[float, str]:
+    """The median of the control groups or, where that is 0 or 1, their pooled risk."""
+    controls = _control_groups(effects)
+    if empty:
+        others = [(each.study, each.events2 / each.n2, each.n2) for each in empty]
+        controls = pd.concat([controls, pd.DataFrame(others, columns=controls.columns)])
+    # A control group that several rows share counts once.
+    risks = controls.drop_duplicates(["study", "risk"])["risk"].dropna()
+    median = float(risks.median())
+    sized = controls.drop_duplicates().dropna()
+    if 0 < median < 1 or sized.empty:
+        return median, "median"
+    return float(np.average(sized["risk"], weights=sized["n"])), "pooled"
+
+
+def _control_groups(effects: pd.DataFrame) -> pd.DataFrame:
     table = effects.reindex(
         columns=["study", "events2", "reported_events2", "n2", "risk2", "nonevents1", "reverse"]
     )
@@ -41,8 +88,6 @@ def _median_control_risk(effects: pd.DataFrame) -> float | None:
     in_place = numbers["nonevents1"].notna() | ~table["reverse"].eq(True)
     events = numbers["events2"].fillna(numbers["reported_events2"])
     risks = (events / numbers["n2"]).fillna(numbers["risk2"])
-    controls = pd.DataFrame(
-        {"study": table["study"].fillna(effects.index.to_series()), "risk": risks}
-    )
-    median = controls[in_place].drop_duplicates()["risk"].dropna().median()
-    return float(median) if 0 < median < 1 else None
+    study = table["study"].fillna(effects.index.to_series())
+    controls = pd.DataFrame({"study": study, "risk": risks, "n": numbers["n2"]})
+    return controls.loc[in_place.to_numpy(dtype=bool)]
