@@ -89,5 +89,5 @@ def _control_groups(effects: pd.DataFrame) -> pd.DataFrame:
     events = numbers["events2"].fillna(numbers["reported_events2"])
     risks = (events / numbers["n2"]).fillna(numbers["risk2"])
     study = table["study"].fillna(effects.index.to_series())
-    controls = pd.DataFrame({"study": study, "risk": risks, "n": numbers["n2"]})
-    return controls.loc[in_place.to_numpy(dtype=bool)]
+    columns = {"study": study, "risk": risks, "n": numbers["n2"]}
+    return pd.DataFrame({name: values[in_place] for name, values in columns.items()})
