@@ -15,7 +15,7 @@ from commensura.effects import Conversion, convert_studies, require_usable
 from commensura.effects.output.study_data import NotEstimable
 from commensura.errors import InputError, ReviewWarning, suggestion
 from commensura.metrics import METRICS
-from commensura.models.bayesian import default_priors, fit_bayesian
+from commensura.models.bayesian import bayesian_model
 from commensura.models.effects_table import read_sample
 from commensura.models.records import Posterior
 from commensura.sensitivity import multiverse as combinations
@@ -31,6 +31,7 @@ from commensura.settings import (
     checked,
 )
 from commensura.settings.base import Settings
+from commensura.settings.model import Priors
 from commensura.sheets import Studies, load_studies
 from commensura.storage import from_json
 
@@ -109,10 +110,11 @@ def bayes(
 ) -> Posterior:
     """The Bayesian model, with a half-normal prior on tau and a normal one on the mean.
 
-    Both scales default by metric. The other keywords are `level`, `rho` and `dependence`.
+    Both scales default by metric. The other keywords are `level`, `rho`, `dependence` and `priors`.
+    Priors that conflict with the data are reported as ReviewWarning.
     """
-    for name in sorted(settings.keys() - {"level", "rho", "dependence"}):
-        known = "tau_scale, mean_sd, level, rho, dependence"
+    for name in sorted(settings.keys() - {"level", "rho", "dependence", "priors"}):
+        known = "tau_scale, mean_sd, level, rho, dependence, priors"
         raise InputError(f'bayes(): "{name}" is not a setting here. Choose from {known}.')
     for name, scale in (("tau_scale", tau_scale), ("mean_sd", mean_sd)):
         if scale is not None and not (isinstance(scale, Real) and 0 < scale < 1e100):
@@ -121,11 +123,17 @@ def bayes(
     if chosen.dependence == "multilevel":
         raise InputError("bayes(): there is no multilevel model. Use dependence: aggregate.")
     sample = read_sample(effects, chosen)
-    usual_tau, usual_mean = default_priors(METRICS.get(effects.attrs.get("metric", "")), effects)
+    scales = {"tau_scale": tau_scale, "mean_sd": mean_sd}
+    priors = (chosen.priors or Priors()).changed(**{name: x for name, x in scales.items() if x})
+    metric = METRICS.get(effects.attrs.get("metric", ""))
     try:
-        return fit_bayesian(sample, chosen, tau_scale or usual_tau, mean_sd or usual_mean)
+        posterior = bayesian_model(effects, sample, chosen.changed(priors=priors), metric)(1)
     except InputError as error:
         raise InputError(f"bayes(): {error} Give tau_scale and mean_sd.") from None
+    if posterior.conflict:
+        advice = "Widen tau_scale or mean_sd."
+        warnings.warn(f"{posterior.conflict} {advice}", ReviewWarning, _frames_to_caller())
+    return posterior
 
 
 def leave_one_out(effects: pd.DataFrame, **settings: Any) -> pd.DataFrame:

@@ -32,8 +32,8 @@ def test_the_settings_are_valid_and_are_the_recommended_ones(run):
     expected = Analysis(
         studies=["config/studies.xlsx"],
         metric="r",
-        conversion={"small_sample_correction": True},
-        model={"test": "knha"},
+        conversion={"small_sample_correction": True, "standardizer": "posttest"},
+        model={"test": "knha_or_z"},
         formats=["html", "pdf", "docx"],
     )
     assert analysis_in("Ann's review (v2)").model_dump() == expected.model_dump()

@@ -626,6 +626,16 @@ $defs:
         - type: 'null'
         default: true
         description: On d, correct differences of means for small samples (Hedges' g).
+      standardizer:
+        anyOf:
+        - enum:
+          - pretest
+          - posttest
+          type: string
+        - type: 'null'
+        default: pretest
+        description: Which SD divides a change, where a row gives both. A pretest SD is too small where
+          people were selected on the pretest, so posttest is recommended.
       artifacts:
         anyOf:
         - type: boolean
@@ -736,12 +746,14 @@ $defs:
           - z
           - t
           - knha
+          - knha_or_z
           - cr2
           type: string
         - type: 'null'
         default: auto
         description: Tests and intervals. auto is cr2 for a multilevel model, knha when tau² > 0 with
-          more than two effects, and otherwise z.
+          more than two effects, and otherwise z. knha_or_z takes the wider of those two intervals, and
+          is recommended.
       level:
         anyOf:
         - exclusiveMaximum: 1
@@ -805,7 +817,43 @@ $defs:
         examples:
         - - year
           - country
+      priors:
+        anyOf:
+        - $ref: '#/$defs/Priors'
+        - type: 'null'
+        default: null
+        description: 'The Bayesian model''s priors, on the scale of results/: the SD of the mean and the
+          scale of tau. By default they suit the metric.'
+        examples:
+        - mean_sd: 20
+          tau_scale: 5
     title: ModelSettings
+    type: object
+  Priors:
+    additionalProperties: false
+    description: The priors of the Bayesian model, on the scale of results/.
+    properties:
+      mean_sd:
+        anyOf:
+        - exclusiveMaximum: 1.0e+100
+          exclusiveMinimum: 0
+          type: number
+        - type: 'null'
+        default: null
+        description: The SD of the normal prior on the mean, which is centred on no effect.
+        examples:
+        - 20
+      tau_scale:
+        anyOf:
+        - exclusiveMaximum: 1.0e+100
+          exclusiveMinimum: 0
+          type: number
+        - type: 'null'
+        default: null
+        description: The scale of the half-normal prior on tau.
+        examples:
+        - 5
+    title: Priors
     type: object
   SensitivitySettings:
     additionalProperties: false

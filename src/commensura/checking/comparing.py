@@ -66,11 +66,15 @@ class _Refit:
     q: float
     test: str
     level: float
+    unscaled: Any = None  # under knha_or_z, the fit that z takes its errors from
 
     def contrast(
         self, name: str, ours: "Contrast | OverallResult", weights: Floats
     ) -> Iterator[Comparison]:
-        test = self.fit.t_test(weights[None], use_t=self.test in ("t", "knha"))
+        tests = [self.fit.t_test(weights[None], use_t=self.test not in ("z", "cr2"))]
+        if self.unscaled:
+            tests.append(self.unscaled.t_test(weights[None], use_t=False))
+        test = max(tests, key=lambda each: np.ptp(each.conf_int(1 - self.level)))
         se = test.sd.item()
         low, high = test.conf_int(1 - self.level)[0]
         pairs = {"estimate": (ours.estimate, test.effect.item(), se)}
@@ -87,7 +91,10 @@ class _Refit:
 
     def joint_test(self, name: str, ours: "Moderator", weights: Floats) -> Iterator[Comparison]:
         if ours.statistic is not None and ours.p is not None and self.test != "cr2":
-            test = self.fit.wald_test(weights, use_f=self.test != "z", scalar=True)
+            tests = [self.fit.wald_test(weights, use_f=self.test != "z", scalar=True)]
+            if self.unscaled:
+                tests.append(self.unscaled.wald_test(weights, use_f=False, scalar=True))
+            test = max(tests, key=lambda each: float(each.pvalue))
             yield _compare(self.topic, f"{name}: test", ours.statistic, test.statistic, 1.0)
             yield _compare(self.topic, f"{name}: p", ours.p, float(test.pvalue), 1.0)
 
@@ -163,7 +170,9 @@ class _Review:
             y, v = peto_effects(effects[CELLS].to_numpy(float))
             effects = effects.assign(yi=y, vi=v)
         data = Data.of(effects, x, dependence, settings.rho)
-        fit, q = data.fit(*components, rescaled=test == "knha"), float(data.fit(0.0, 0.0).ssr)
+        fit = data.fit(*components, rescaled=test in ("knha", "knha_or_z"))
+        unscaled = data.fit(*components) if test == "knha_or_z" else None
+        q = float(data.fit(0.0, 0.0).ssr)
         if test == "cr2":
             self.not_checked.add("robust_errors")
         if settings.pooling == "mantel_haenszel" and x.shape[1] == 1:
@@ -174,7 +183,7 @@ class _Review:
             if settings.tau2 == "none":
                 self.not_checked |= {"table_errors"} if se is None else set()
                 fit = _fit_of_means([estimate], [se or our_se or math.nan])
-        return _Refit(topic, fit, q, test, settings.level)
+        return _Refit(topic, fit, q, test, settings.level, unscaled)
 
     def _subgroups(self, ours: "Moderator", columns: ModeratorColumns) -> _Refit:
         parts = []

@@ -15,6 +15,7 @@ from commensura.effects.routes import ROUTES
 from commensura.effects.routes.route import Route
 from commensura.effects.rows import Rows
 from commensura.effects.scales import to_metric
+from commensura.effects.standardizer import over_posttest, restandardized
 from commensura.effects.steps import Step
 from commensura.findings import UNUSABLE, Finding, marked
 from commensura.metrics import METRICS
@@ -159,8 +160,9 @@ def estimate_effects(
 
 
 def _batches(rows: Rows, settings: ConversionSettings) -> Iterator[Rows]:
-    """The rows that share a route, a source of their variance, and their corrections."""
+    """The rows that share a route, a source of variance, a standardizer and their corrections."""
     batch = 2 * rows["route"] + rows.given("given_variance")
+    batch = 2 * batch + over_posttest(rows, settings)
     for correction in CORRECTIONS:
         batch = 2 * batch + correction.needed_by(rows, settings)
     return (rows.take(batch == each) for each in np.unique(batch))
@@ -169,6 +171,8 @@ def _batches(rows: Rows, settings: ConversionSettings) -> Iterator[Rows]:
 def _three_steps(
     route: Route, rows: Rows, metric: MetricName, settings: ConversionSettings
 ) -> Estimate:
+    if over_posttest(rows, settings)[0]:
+        rows = restandardized(rows)
     estimate = route.convert(rows, settings)
     for correction in CORRECTIONS:
         if correction.needed_by(rows, settings)[0]:

@@ -19,6 +19,7 @@ from commensura.effects.routes.risks import as_peto
 from commensura.effects.rows import Rows
 from commensura.effects.shared_controls.correlation import shared_controls
 from commensura.effects.shared_controls.groups import control_findings, control_groups
+from commensura.effects.standardizer import about_the_sd_used
 from commensura.effects.steps import Methods
 from commensura.errors import InputError
 from commensura.findings import Finding, restricted
@@ -55,7 +56,7 @@ def convert_studies(
     used = estimates.used
     groups = control_groups(plan.rows, used)
     findings = [
-        *plan.findings,
+        *about_the_sd_used(plan.findings, plan.rows, settings),
         *estimates.findings,
         *disagreements(plan, used),
         *doubts(plan, used),

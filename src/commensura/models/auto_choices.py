@@ -3,11 +3,18 @@
 Each function returns the settings and a sentence that is empty unless a choice was replaced.
 """
 
+from commensura.models.inference.contrasts import RESCALED
 from commensura.models.meta_regression import Fit
 from commensura.models.sample import Sample
 from commensura.settings import ModelSettings
 
-TEST_NAMES = {"z": "z", "t": "t", "knha": "Knapp-Hartung", "cr2": "cluster-robust (CR2)"}
+TEST_NAMES = {
+    "z": "z",
+    "t": "t",
+    "knha": "Knapp-Hartung",
+    "knha_or_z": "Knapp-Hartung",
+    "cr2": "cluster-robust (CR2)",
+}
 
 
 def settle_dependence(sample: Sample, settings: ModelSettings) -> tuple[ModelSettings, str]:
@@ -54,7 +61,7 @@ def _obstacle(fit: Fit, test: str) -> str:
         return "needs at least two studies"
     if fit.df < 1:
         return "has no degrees of freedom here"
-    if test == "knha" and fit.multilevel:
+    if test in RESCALED and fit.multilevel:
         return "is not defined for a multilevel model"
     if test != "t" and fit.is_exact:
         return "would give a standard error of zero, as the model fits every effect exactly"

@@ -9,7 +9,7 @@ from commensura.arrays import Floats, Mask
 from commensura.errors import InputError
 from commensura.models.heterogeneity.estimators import estimate_tau2
 from commensura.models.heterogeneity.profiles import DataProfile
-from commensura.models.inference.contrasts import Estimates
+from commensura.models.inference.contrasts import RESCALED, Estimates
 from commensura.models.inference.distributions import omnibus
 from commensura.models.numerics.chunks import chunks
 from commensura.models.numerics.least_squares import GroupMeans, fits_exactly
@@ -37,7 +37,7 @@ def fit_batch(
     all data sets, and adds the omnibus test of that categorical moderator under one shared tau².
     Every number is the one that `fit_model` gives for that row.
 
-        fits = fit_batch(y, v, ModelSettings(test="knha"), groups=["a", "a", "b", "b", "b"])
+        fits = fit_batch(y, v, ModelSettings(test="knha_or_z"), groups=["a", "a", "b", "b", "b"])
         coverage = np.mean((fits.ci_low < truth) & (truth < fits.ci_high))
         rejections = np.mean(fits.moderator_p < 0.05)
     """
@@ -48,10 +48,13 @@ def fit_batch(
         raise InputError("There are no data sets to fit.")
     k = y.shape[1]
     tau2, fit = _fit(y, v, np.ones((k, 1)), settings.tau2)
-    rescaled = (tau2 > 0) & (k > 2) if settings.test == "auto" else settings.test == "knha"
+    rescaled = (tau2 > 0) & (k > 2) if settings.test == "auto" else settings.test in RESCALED
     scale, df = _scale_and_df(y, fit, rescaled, settings)
     se = np.sqrt(scale / fit.total_weight)
     means = Estimates.of(fit.coefficients[:, 0], se, df, settings.level)
+    if settings.test == "knha_or_z":
+        z = Estimates.of(means.estimate, fit.total_weight**-0.5, df + np.inf, settings.level)
+        means = means.at_least(z)
     batch = BatchFit(**vars(means), tau2=tau2, q=GroupMeans(np.ones((k, 1)), y, 1 / v).rss)
     if groups is None:
         return batch
@@ -95,4 +98,8 @@ def _test_groups(
     levels = design.shape[1]
     wald = GroupMeans(np.ones((levels, 1)), fit.coefficients, fit.weights @ design).rss
     scale, df = _scale_and_df(y, fit, rescaled, settings)
-    return omnibus(wald / scale, levels - 1, df)
+    statistic, p = omnibus(wald / scale, levels - 1, df)
+    if settings.test != "knha_or_z":
+        return statistic, p
+    chi_square, p_of_z = omnibus(wald, levels - 1, np.inf)
+    return np.where(p_of_z > p, chi_square, statistic), np.maximum(p, p_of_z)

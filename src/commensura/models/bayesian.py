@@ -4,6 +4,8 @@ The mean has a normal prior about 0, and tau a half-normal one. Given tau the me
 normal, so its whole posterior is a mixture with a component for each node.
 """
 
+import math
+from collections.abc import Callable
 from functools import cache
 
 import numpy as np
@@ -15,43 +17,85 @@ from commensura.arrays import Floats, Ints
 from commensura.errors import InputError
 from commensura.metrics import Metric
 from commensura.models.aggregation import aggregated
+from commensura.models.heterogeneity.estimators import estimate_tau2
+from commensura.models.heterogeneity.profiles import DataProfile
 from commensura.models.numerics.roots import find_roots
 from commensura.models.records import Posterior
 from commensura.models.sample import Sample
 from commensura.settings import ModelSettings
+from commensura.settings.model import Priors
 
 _NODES = 96
 _SCANNED = 48
 _NEGLIGIBLE = 30  # below the peak of the log posterior
+_UNLIKELY = 0.025
 
 
-def default_priors(
-    metric: Metric | None, effects: pd.DataFrame
-) -> tuple[float | None, float | None]:
-    """The scale of tau and the SD of the mean; None where nothing says what units the effects have.
+def bayesian_model(
+    effects: pd.DataFrame, sample: Sample, settings: ModelSettings, metric: Metric | None
+) -> Callable[[float], Posterior]:
+    """The posterior as a function of a factor on the scale of tau's prior.
+
+    A study's effects are aggregated, unless they are set to be independent. `effects` gives the
+    sample sizes, which only the priors on raw units need.
+    """
+    units = sample if settings.dependence == "independent" else aggregated(sample, settings.rho)
+    given = settings.priors or Priors()
+    tau_scale, mean_sd = given.tau_scale, given.mean_sd
+    if tau_scale is None or mean_sd is None:
+        usual_tau, usual_mean = _default_priors(metric, effects, units)
+        tau_scale, mean_sd = tau_scale or usual_tau, mean_sd or usual_mean
+    count = len(sample.studies)
+    return lambda factor: _posterior(units, count, settings.level, factor * tau_scale, mean_sd)
+
+
+def _default_priors(
+    metric: Metric | None, effects: pd.DataFrame, units: Sample
+) -> tuple[float, float]:
+    """The scale of tau and the SD of the mean.
 
     In the user's own units they follow from the standard error that one participant would give
-    (Röver et al. 2021, eq. 6), which makes them those of d.
+    (Röver et al. 2021, eq. 6), which makes them those of d. That error says nothing of how large a
+    difference within people can be, so each widens where the effects lie beyond it.
     """
-    if metric and metric.tau_scale:
+    if metric and metric.tau_scale and metric.mean_sd:
         return metric.tau_scale, metric.mean_sd
     numbers = effects.reindex(columns=["n", "n1", "n2", "vi"]).apply(pd.to_numeric, errors="coerce")
     n = numbers["n"].fillna(numbers["n1"] + numbers["n2"])
     if not (known := n > 0).any():
-        return None, None
-    unit = float(np.sqrt(n[known].sum() / (1 / numbers["vi"][known]).sum()))
-    return unit / 4, unit
-
-
-def fit_bayesian(
-    sample: Sample, settings: ModelSettings, tau_scale: float | None, mean_sd: float | None
-) -> Posterior:
-    """A study's effects are aggregated, unless they are set to be independent."""
-    if tau_scale is None or mean_sd is None:
         raise InputError(
             "The priors need a scale, and neither the metric nor any sample size gives one."
         )
-    units = sample if settings.dependence == "independent" else aggregated(sample, settings.rho)
+    unit = float(np.sqrt(n[known].sum() / (1 / numbers["vi"][known]).sum()))
+    profile = DataProfile(units.y[None], units.v[None], np.ones((units.k, 1)))
+    tau2 = float(estimate_tau2(profile, "PM")[0])
+    mean = float(np.average(units.y, weights=1 / (units.v + tau2)))
+    return max(unit / 4, math.sqrt(tau2)), max(unit, 2 * abs(mean))
+
+
+def _conflict(units: Sample, tau_scale: float, mean_sd: float, tau: float) -> str:
+    """Which priors would seldom give such data, by their prior predictive p values (Box 1980)."""
+    w = 1 / (units.v + tau**2)
+    distance = abs(w @ units.y / w.sum()) / math.sqrt(mean_sd**2 + 1 / w.sum())
+    # Given tau, Q is chi-square; its tail is averaged over equally likely values of tau.
+    taus = tau_scale * special.ndtri(0.5 + (np.arange(_SCANNED) + 0.5) / (2 * _SCANNED))
+    weights = 1 / (units.v + taus[:, None] ** 2)
+    q = np.vecdot(weights, (units.y - (weights @ units.y / weights.sum(axis=1))[:, None]) ** 2)
+    faults = {
+        "lie further from no effect": 2 * special.ndtr(-distance) < _UNLIKELY,
+        "vary more": units.k > 1 and special.chdtrc(units.k - 1, q).mean() < _UNLIKELY,
+    }
+    if not (found := " and ".join(text for text, is_so in faults.items() if is_so)):
+        return ""
+    return (
+        f"The priors conflict with the data: the effects {found} than they allow, so the Bayesian "
+        "result should not be relied on."
+    )
+
+
+def _posterior(
+    units: Sample, n_studies: int, level: float, tau_scale: float, mean_sd: float
+) -> Posterior:
     given_tau = _GivenTau(units.y, units.v, tau_scale, mean_sd)
     low, high = given_tau.support()
     nodes, weights = _gauss_legendre()
@@ -59,8 +103,9 @@ def fit_bayesian(
     mass = weights * special.softmax(log_density)
     mass /= mass.sum()
     centre = float(mass @ mean)
-    ci_low, ci_high = _central_interval(mass, mean, variance, settings.level)
-    pi_low, pi_high = _central_interval(mass, mean, variance + tau**2, settings.level)
+    ci_low, ci_high = _central_interval(mass, mean, variance, level)
+    pi_low, pi_high = _central_interval(mass, mean, variance + tau**2, level)
+    tau_median = float(given_tau.unit * np.sinh(low + (high - low) * (_median(mass) + 1) / 2))
     return Posterior(
         mean=centre,
         sd=float(np.sqrt(mass @ (variance + (mean - centre) ** 2))),
@@ -68,12 +113,13 @@ def fit_bayesian(
         ci_high=ci_high,
         pi_low=pi_low,
         pi_high=pi_high,
-        tau_median=float(given_tau.unit * np.sinh(low + (high - low) * (_median(mass) + 1) / 2)),
+        tau_median=tau_median,
         p_positive=min(float(mass @ special.ndtr(mean / np.sqrt(variance))), 1.0),
-        n_studies=len(sample.studies),
-        level=settings.level,
+        n_studies=n_studies,
+        level=level,
         tau_scale=tau_scale,
         mean_sd=mean_sd,
+        conflict=_conflict(units, tau_scale, mean_sd, tau_median),
     )
 
 

@@ -38,7 +38,7 @@ def overall_result(overall: Overall) -> OverallResult:
     else:
         result = _with_heterogeneity(result, overall)
         otherwise = "The common-effect model assumes that there is no heterogeneity."
-    no_df = f"The {overall.settings.test} test has no degrees of freedom."
+    no_df = "The z test has no degrees of freedom."
     return replace(result, reasons=reasons_for_nulls(result, {"df": no_df}, otherwise))
 
 
@@ -114,14 +114,20 @@ def _narrower_than_z(overall: Overall) -> Caution | None:
         "The Knapp-Hartung interval is narrower than the z interval (standard error "
         f"{pooled.se:.3g} against {se:.3g}), because the effects agree more closely than the "
         "model expects.",
-        "Consider test: z or test: t.",
+        "Consider test: knha_or_z.",
     )
 
 
 def _few_degrees_of_freedom(overall: Overall) -> Caution | None:
     df = overall.pooled.df
-    if overall.settings.test != "cr2" or df is None or df >= FEW_DF:
+    if overall.settings.test != "cr2" or (df or 0) >= FEW_DF:
         return None
+    if df is None:
+        return Caution(
+            "few_df",
+            f"The cluster-robust interval had fewer than {FEW_DF} degrees of freedom and was "
+            "narrower than the model-based z interval, which is given in its place.",
+        )
     return Caution(
         "few_df",
         f"The cluster-robust test has {df:.2f} degrees of freedom. "

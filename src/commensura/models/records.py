@@ -229,6 +229,7 @@ class Posterior:
     level: float
     tau_scale: float  # of the half-normal prior on tau
     mean_sd: float  # of the normal prior on the mean, which is centred on 0
+    conflict: str = ""  # a warning, where these priors would seldom give such data
 
     def to_dict(self) -> dict[str, Any]:
         return asdict(self)

@@ -7,7 +7,7 @@ from commensura.sensitivity.records import Advice, Result, Variant
 from commensura.sensitivity.review import Review
 from commensura.sensitivity.verdicts import NOTABLE_SHIFT, allows_null
 
-_KNAPP_HARTUNG = "model: {test: knha}"
+_KNAPP_HARTUNG = "model: {test: knha_or_z}"
 _FEW_FOR_Z = 10  # studies
 _MUCH_WIDER = 1.25
 _NEAR_CLIFF = 0.1  # of the effects' distances from their mean
@@ -34,7 +34,7 @@ def _on_the_test(review: Review) -> Iterator[Advice]:
     if allows_null(z) == allows_null(knha) and _width(wide) < _MUCH_WIDER * _width(narrow):
         return
     if review.n_studies > 2 and _is_near_cliff(review):
-        yield Advice("test_cliff", _KNAPP_HARTUNG, knha, z if model.test == "knha" else knha)
+        yield Advice("test_cliff", _KNAPP_HARTUNG, wide, z if model.test == "knha" else knha)
     elif model.test == "z" and wide is knha and review.n_studies < _FEW_FOR_Z:
         yield Advice("few_studies", _KNAPP_HARTUNG, knha)
 

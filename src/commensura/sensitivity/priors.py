@@ -4,7 +4,7 @@ from collections.abc import Iterator
 
 from commensura.errors import InputError
 from commensura.metrics import METRICS
-from commensura.models.bayesian import default_priors, fit_bayesian
+from commensura.models.bayesian import bayesian_model
 from commensura.models.overall_results import FEW_STUDIES
 from commensura.sensitivity.records import Bayesian, Result, Variant
 from commensura.sensitivity.review import Review
@@ -16,19 +16,16 @@ def bayesian(review: Review) -> Bayesian | str:
     """The three fits, or why there are none."""
     sheet = review.plan.rows
     sizes = review.table().assign(n=sheet["n"][review.used])
-    tau_scale, mean_sd = default_priors(METRICS[review.metric], sizes)
     # Tables that are pooled as independent have had a shared control split; effects have not.
     settings = (
         review.model.changed(dependence="auto") if review.model.pools_tables else review.model
     )
     sample = review.sample(review.effects)
     try:
-        usual, halved, doubled = (
-            fit_bayesian(sample, settings, tau_scale and tau_scale * factor, mean_sd)
-            for factor in (1, 0.5, 2)
-        )
+        posterior = bayesian_model(sizes, sample, settings, METRICS[review.metric])
     except InputError as error:
-        return str(error)
+        return f"{error} Set model: {{priors: {{mean_sd: ..., tau_scale: ...}}}}."
+    usual, halved, doubled = map(posterior, (1, 0.5, 2))
     return Bayesian(usual, halved, doubled, featured=review.n_studies < FEW_STUDIES)
 
 
@@ -39,6 +36,7 @@ def by_prior(review: Review, fits: Bayesian | str) -> Iterator[Variant]:
     priors = {"": fits.posterior, ", prior halved": fits.halved, ", prior doubled": fits.doubled}
     for change, fit in priors.items():
         note = f"A credible interval, under a half-normal prior on τ of scale {fit.tau_scale:.3g}."
+        note += f" {fit.conflict} Widen them under model.priors." * bool(fit.conflict)
         numbers = fit.mean, fit.sd, fit.ci_low, fit.ci_high, None, fit.tau_median**2
         yield Variant(
             "model", LABEL + change, _NAME + change, Result(review.main.k, *numbers, ""), note

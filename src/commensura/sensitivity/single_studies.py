@@ -7,6 +7,7 @@ import numpy as np
 import pandas as pd
 
 from commensura.models import influence
+from commensura.models.inference.contrasts import RESCALED
 from commensura.models.inference.distributions import two_sided_p
 from commensura.sensitivity.records import Influence, Result, StudyInfluence, Variant
 from commensura.sensitivity.review import NotRun, Review
@@ -46,7 +47,7 @@ def _outlier_p(review: Review, table: pd.DataFrame) -> list[float]:
     more (Satterthwaite 1946). Among few studies tau² is often 0 by chance; hence the cap.
     """
     effects, k = review.table(), len(table)
-    if review.model.test == "knha":  # its rescaling rests on too few studies to judge one by
+    if review.model.test in RESCALED:  # its rescaling rests on too few studies to judge one by
         table = influence(effects, review.model.changed(test="z"))
     own = effects.groupby("study")["vi"].min().reindex(table["study"]).to_numpy()
     tau2 = table["tau2"].to_numpy()

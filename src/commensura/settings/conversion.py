@@ -34,6 +34,11 @@ class ConversionSettings(FollowsConventions):
         default=True,
         description="On d, correct differences of means for small samples (Hedges' g).",
     )
+    standardizer: Literal["pretest", "posttest"] = Field(
+        default="pretest",
+        description="Which SD divides a change, where a row gives both. A pretest SD is too small "
+        "where people were selected on the pretest, so posttest is recommended.",
+    )
     artifacts: bool = Field(
         default=False,
         description="Correct for unreliability and range restriction, where a row gives "

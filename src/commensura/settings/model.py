@@ -5,8 +5,27 @@ from typing import Annotated, Any, Literal, Self
 from pydantic import Field, model_validator
 
 from commensura.metrics import METRICS, Metric
-from commensura.settings.base import OneOrMore
+from commensura.settings.base import OneOrMore, Settings
 from commensura.settings.conventions import FollowsConventions
+
+
+class Priors(Settings):
+    """The priors of the Bayesian model, on the scale of results/."""
+
+    mean_sd: float | None = Field(
+        default=None,
+        gt=0,
+        lt=1e100,
+        description="The SD of the normal prior on the mean, which is centred on no effect.",
+        examples=[20],
+    )
+    tau_scale: float | None = Field(
+        default=None,
+        gt=0,
+        lt=1e100,
+        description="The scale of the half-normal prior on tau.",
+        examples=[5],
+    )
 
 
 class ModelSettings(FollowsConventions):
@@ -21,10 +40,11 @@ class ModelSettings(FollowsConventions):
         default="REML",
         description="The estimator of between-study variance; none is the common-effect model.",
     )
-    test: Literal["auto", "z", "t", "knha", "cr2"] = Field(
+    test: Literal["auto", "z", "t", "knha", "knha_or_z", "cr2"] = Field(
         default="auto",
         description="Tests and intervals. auto is cr2 for a multilevel model, knha when tau² > 0 "
-        "with more than two effects, and otherwise z.",
+        "with more than two effects, and otherwise z. knha_or_z takes the wider of those two "
+        "intervals, and is recommended.",
     )
     level: float = Field(default=0.95, ge=0.5, lt=1, description="The confidence level.")
     dependence: Literal["auto", "independent", "aggregate", "multilevel"] = Field(
@@ -44,6 +64,12 @@ class ModelSettings(FollowsConventions):
         default=[],
         description="Columns to fit together in one meta-regression.",
         examples=[["year", "country"]],
+    )
+    priors: Priors | None = Field(
+        default=None,
+        description="The Bayesian model's priors, on the scale of results/: the SD of the mean and "
+        "the scale of tau. By default they suit the metric.",
+        examples=[{"mean_sd": 20, "tau_scale": 5}],
     )
 
     @property

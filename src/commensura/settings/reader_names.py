@@ -6,6 +6,7 @@ CHOICE_NAMES = {
     "two_by_two": "Conversion of 2×2 tables",
     "zero_cells": "Empty cells",
     "hedges_correction": "Hedges' correction",
+    "standardizer": "Standardizer of changes",
     "variance_at": "Sampling variances",
     "small_sample_correction": "Small-sample bias",
     "artifacts": "Unreliability and range restriction",
@@ -46,6 +47,7 @@ _VALUE_NAMES = {
         "add_half_to_all": "0.5 added to every table",
     },
     "hedges_correction": {"true": "applied", "false": "not applied"},
+    "standardizer": {"pretest": "pretest SD", "posttest": "posttest SD"},
     "variance_at": {"study": "at each study's estimate", "pooled": "at the pooled estimate"},
     "small_sample_correction": {"true": "corrected", "false": "not corrected"},
     "artifacts": {"true": "corrected", "false": "not corrected"},
@@ -67,6 +69,7 @@ _VALUE_NAMES = {
         "z": "normal",
         "t": "t distribution",
         "knha": "Knapp–Hartung",
+        "knha_or_z": "the wider of Knapp–Hartung and normal",
         "cr2": "cluster-robust",
     },
     "dependence": {

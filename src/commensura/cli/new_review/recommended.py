@@ -12,6 +12,8 @@ def recommended(metric: str, is_multilevel: bool = False) -> Iterator[tuple[dict
     if metric in _CORRECTED:
         reason = "Removes the bias that small samples give each effect."
         yield {"conversion": {"small_sample_correction": True}}, reason
+        reason = "A pretest SD is too small where people were selected on the pretest."
+        yield {"conversion": {"standardizer": "posttest"}}, reason
     if not is_multilevel:  # there, the default is the cluster-robust test
-        reason = "Knapp-Hartung intervals hold their level with few studies."
-        yield {"model": {"test": "knha"}}, reason
+        reason = "Holds its level with few studies, and is never narrower than the z interval."
+        yield {"model": {"test": "knha_or_z"}}, reason

@@ -100,13 +100,14 @@ def _spread_out(rows: Rows, found: Changes) -> list[Finding]:
     wider = (first_given(after, found.change_sd) / found.pretest_sd) > _MUCH_WIDER
     text = (
         "the scores spread out after the pretest, as they do where people were selected on it. "
-        "This d is over the pretest SD, and so larger than a d of posttests. To use the posttests "
-        "or the rescaled changes instead, set `columns: {pre_sd1: null, pre_sd2: null}`."
+        "This d is over the pretest SD, and so larger than a d of posttests. Give sd1 and sd2, "
+        "and set `conversion: {standardizer: posttest}`. To use the rescaled changes instead, set "
+        "`columns: {pre_sd1: null, pre_sd2: null}`."
     )
     too_precise = "The variance takes the two SDs as equal, and is too small. Give change SDs."
     return [
-        rows.finding(wider, "warning", text, "pre_sd1").ranked("grave"),
-        rows.finding(wider & ~found.from_sds, "assumption", too_precise),
+        rows.finding(wider, "warning", text, "pre_sd1", "pretest_sd").ranked("grave"),
+        rows.finding(wider & ~found.from_sds, "assumption", too_precise, topic="pretest_sd"),
     ]
 
 
@@ -120,7 +121,7 @@ def changes(rows: Rows) -> Reading:
         *_findings(rows, found, everywhere(rows)),
         *_spread_out(rows, found),
         rows.finding(found.from_sds, "assumption", by_sds),
-        rows.finding(~found.from_sds, "assumption", equal),
+        rows.finding(~found.from_sds, "assumption", equal, topic="pretest_sd"),
     ]
     value = np.where(has_pretests, found.difference / found.pretest_sd, rescaled)
     return Reading(np.where(has_pretests, "pre_post", "change"), value, findings)

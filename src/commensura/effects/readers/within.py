@@ -154,7 +154,8 @@ def _of_means(rows: Rows, found: Pairs) -> list[Finding]:
 
 
 def _equal_sds(rows: Rows, where: Mask) -> Finding:
-    return rows.finding(where, "assumption", "The two measures are taken to have the same SD.")
+    text = "The two measures are taken to have the same SD."
+    return rows.finding(where, "assumption", text, topic="pretest_sd")
 
 
 def _unequal_sds(rows: Rows, found: Pairs, divisor: Floats) -> list[Finding]:
@@ -165,11 +166,10 @@ def _unequal_sds(rows: Rows, found: Pairs, divisor: Floats) -> list[Finding]:
         "the two SDs differ so much that this effect's variance, which takes them as equal, is too "
         "small. Check both. The metric mean_difference makes no such assumption."
     )
+    too_small = "The SDs are far from equal, so the variance is too small."
     return [
-        rows.finding(far, "warning", text, "sd1"),
-        rows.finding(
-            far, "assumption", "The SDs are far from equal, so the variance is too small."
-        ),
+        rows.finding(far, "warning", text, "sd1", "pretest_sd"),
+        rows.finding(far, "assumption", too_small, topic="pretest_sd"),
     ]
 
 

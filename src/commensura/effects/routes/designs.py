@@ -28,6 +28,10 @@ _PAIRED_PRETEST = Step(
     "the mean change over the pretest SD (Becker 1988)",
     ("becker1988",),
 )
+_PAIRED_POSTTEST = Step(
+    "the mean change over the posttest standard deviation",
+    "the mean change over the posttest SD, with the variance of the changes",
+)
 _PAIRED_DIFFERENCES = Step(
     "the d of paired differences, rescaled to raw scores",
     "d_z·√(2(1 − r)) (Dunlap et al. 1996), with the variance of Becker (1988)",
@@ -47,6 +51,10 @@ _PRE_POST = Step(
     "the difference of changes over the pooled pretest SD (Morris 2008), with its large-sample "
     "variance",
     ("morris2008",),
+)
+_PRE_POST_OVER_POSTTEST = Step(
+    "the difference of two groups' changes over the posttest standard deviation",
+    "the difference of changes over the pooled posttest SD, with its large-sample variance",
 )
 _CHANGE = Step(
     "the d of change scores, rescaled to raw scores",
@@ -100,9 +108,11 @@ def paired_means(rows: Rows, settings: ConversionSettings) -> Estimate:
 
 def _on_one_sd(step: Step) -> Convert:
     def convert(rows: Rows, settings: ConversionSettings) -> Estimate:
-        n, r = rows["n"], within.pairs(rows).r
+        n, r, used = rows["n"], within.pairs(rows).r, step
+        if "r_over_posttest" in rows:
+            r, used = rows["r_over_posttest"], _PAIRED_POSTTEST
         return _standardized(
-            rows, settings, step, n - 1, lambda d: formulas.paired_variance(d, n, r)
+            rows, settings, used, n - 1, lambda d: formulas.paired_variance(d, n, r)
         )
 
     return convert
@@ -117,9 +127,11 @@ def one_sample(rows: Rows, settings: ConversionSettings) -> Estimate:
 
 def _of_changes(step: Step) -> Convert:
     def convert(rows: Rows, settings: ConversionSettings) -> Estimate:
-        n1, n2, r = rows["n1"], rows["n2"], before_and_after.changes_of(rows).r
+        n1, n2, r, used = rows["n1"], rows["n2"], before_and_after.changes_of(rows).r, step
+        if "r_over_posttest" in rows:
+            r, used = rows["r_over_posttest"], _PRE_POST_OVER_POSTTEST
         return _standardized(
-            rows, settings, step, n1 + n2 - 2, lambda d: formulas.pre_post_variance(d, n1, n2, r)
+            rows, settings, used, n1 + n2 - 2, lambda d: formulas.pre_post_variance(d, n1, n2, r)
         )
 
     return convert

@@ -14,7 +14,7 @@ from commensura.models.deletion.multilevel import multilevel_refits
 from commensura.models.deletion.robust import robust_errors
 from commensura.models.effects_table import read_sample
 from commensura.models.heterogeneity.measures import h_squared, i_squared, inconsistency
-from commensura.models.inference.contrasts import Estimates
+from commensura.models.inference.contrasts import FEW_DF, RESCALED, Estimates
 from commensura.models.multilevel import Likelihood
 from commensura.models.pooled_mean import Overall, fit_overall
 from commensura.models.sample import Sample
@@ -86,7 +86,8 @@ def _row(refit: Overall, overall: Overall) -> dict[str, Any]:
     within = 0.0 if overall.fit.multilevel and not fit.multilevel else fit.components.within
     row = {name: getattr(refit.pooled, name) for name in (*_SHOWN[:6], "note")}
     i2 = inconsistency(fit, refit.settings)[0]
-    scale = fit.rss / fit.df if refit.settings.test == "knha" else 1.0
+    is_rescaled = refit.settings.test in RESCALED and refit.pooled.df is not None
+    scale = fit.rss / fit.df if is_rescaled else 1.0
     return row | {"within": within, "scale": scale, "i2": i2, "q": fit.q if fit.df else np.nan}
 
 
@@ -101,7 +102,7 @@ def _fill_by_shortcut(columns: Columns, overall: Overall) -> None:
     if not len(refits.left_out):
         return
     residual_df: Floats = fit.df - fit.sample.studies.sizes[refits.left_out].astype(float)
-    scale = refits.rss / residual_df if settings.test == "knha" else np.ones(len(residual_df))
+    scale = refits.rss / residual_df if settings.test in RESCALED else np.ones(len(residual_df))
     if settings.test == "cr2":
         se, df = robust_errors(fit, refits)
     else:
@@ -110,7 +111,12 @@ def _fill_by_shortcut(columns: Columns, overall: Overall) -> None:
     tau2, q = refits.between + refits.within, np.maximum(refits.q, 0)
     trace = others_trace(fit.sample.v, fit.sample.studies)[refits.left_out]
     i2 = i_squared(h_squared(tau2, q, residual_df, trace, settings))
-    values = vars(Estimates.of(refits.estimate, se, df, settings.level))
+    means = Estimates.of(refits.estimate, se, df, settings.level)
+    if settings.test in ("knha_or_z", "cr2"):
+        z = Estimates.of(means.estimate, refits.total_weight**-0.5, df + np.inf, settings.level)
+        means = means.at_least(z, (df < FEW_DF) | (settings.test == "knha_or_z"))
+        scale = np.where(np.isinf(means.df), 1.0, scale)
+    values = vars(means)
     values |= {"tau2": tau2, "within": refits.within, "scale": scale, "i2": i2, "q": q}
     for name in (*_SHOWN, *_HIDDEN):
         columns[name][refits.left_out] = values[name]

@@ -1,16 +1,17 @@
 """Standard errors, intervals and tests of contrasts of a fit's coefficients."""
 
 from dataclasses import dataclass
-from typing import NamedTuple, Self
+from typing import NamedTuple, Protocol, Self
 
 import numpy as np
 
-from commensura.arrays import Floats
+from commensura.arrays import Floats, Mask
 from commensura.models.inference.cr2 import Sandwich, inverse_root
 from commensura.models.inference.distributions import critical_value, omnibus, two_sided_p
 from commensura.models.meta_regression import Fit
 
 FEW_DF = 4  # below this, Satterthwaite tests can reject too often (Tipton 2015)
+RESCALED = ("knha", "knha_or_z")
 
 
 @dataclass(frozen=True)
@@ -30,6 +31,11 @@ class Estimates:
         p = two_sided_p(estimate / se, df)
         return cls(estimate, se, df, p, estimate - margin, estimate + margin)
 
+    def at_least(self, floor: "Estimates", where: Mask | bool = True) -> "Estimates":
+        """With `floor`'s interval, error and test wherever that interval is the wider."""
+        wider = where & (floor.ci_high - floor.ci_low > self.ci_high - self.ci_low)
+        return Estimates(*(np.where(wider, x, vars(self)[name]) for name, x in vars(floor).items()))
+
 
 class JointTest(NamedTuple):
     """A chi-square test if `df_denominator` is infinite, and otherwise an F test."""
@@ -38,6 +44,14 @@ class JointTest(NamedTuple):
     df: int
     df_denominator: float
     p: float
+
+
+class Inference(Protocol):
+    """Tests of contrasts of a fit's coefficients, with a row of `contrasts` for each."""
+
+    def each(self, contrasts: Floats) -> Estimates: ...
+
+    def jointly(self, contrasts: Floats) -> JointTest | None: ...
 
 
 class ModelBased:
@@ -90,8 +104,36 @@ class ClusterRobust:
         return _joint_test(wald * denominator / eta, count, denominator)
 
 
-def inference_for(fit: Fit, test: str, level: float) -> ModelBased | ClusterRobust:
-    return ClusterRobust(fit, level) if test == "cr2" else ModelBased(fit, test, level)
+class NeverNarrowerThanZ:
+    """A test whose standard errors come from the residuals, and so can be near zero by chance.
+
+    Where it has fewer than `below_df` degrees of freedom, the z interval takes the place of a
+    narrower one, and of two joint tests the one with the larger p is taken. For Knapp-Hartung this
+    is the second hybrid method of Jackson et al. (2017). Infinite df mark the results of z.
+    """
+
+    def __init__(self, own: Inference, z: Inference, below_df: float = np.inf):
+        self._own, self._z, self._below_df = own, z, below_df
+
+    def each(self, contrasts: Floats) -> Estimates:
+        own = self._own.each(contrasts)
+        few = own.df < self._below_df
+        return own.at_least(self._z.each(contrasts), few) if few.any() else own
+
+    def jointly(self, contrasts: Floats) -> JointTest | None:
+        own = self._own.jointly(contrasts)
+        if own is None or own.df_denominator >= self._below_df:
+            return own
+        z = self._z.jointly(contrasts)
+        return z if z and z.p > own.p else own
+
+
+def inference_for(fit: Fit, test: str, level: float) -> Inference:
+    if test == "cr2":
+        return NeverNarrowerThanZ(ClusterRobust(fit, level), ModelBased(fit, "z", level), FEW_DF)
+    if test == "knha_or_z":
+        return NeverNarrowerThanZ(ModelBased(fit, "knha", level), ModelBased(fit, "z", level))
+    return ModelBased(fit, test, level)
 
 
 def knha_is_narrower(fit: Fit, level: float) -> bool:

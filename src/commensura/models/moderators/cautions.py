@@ -35,9 +35,12 @@ def moderator_cautions(record: Moderator, model: ModeratorFit | None) -> list[Ca
             *((note, "") for note in model.notes),
             (_partial_test(record), ""),
             (_few_degrees_of_freedom(record), ""),
-            (_shrunken_errors(model), "Consider test: z or test: t."),
+            (_model_based(record), ""),
+            (_shrunken_errors(model), "Consider test: knha_or_z."),
             (_inseparable(model), ""),
         ]
+    elif model is not None:
+        found.append((_model_based(record), ""))
     is_regression = record.kind == "regression"
     subject = "The regression" if is_regression else f'Moderator "{record.columns[0]}"'
     return [Caution("moderator", f"{subject}: {text}", advice) for text, advice in found if text]
@@ -102,6 +105,23 @@ def _few_degrees_of_freedom(record: Moderator) -> str:
     return (
         f"There are fewer than {FEW_DF} degrees of freedom for {' and for '.join(places)}, "
         "so those cluster-robust p values and intervals are unreliable."
+    )
+
+
+def _model_based(record: Moderator) -> str:
+    if record.test != "cr2":
+        return ""
+    terms = [name for name, term in record.terms.items() if term.se and term.df is None]
+    places = [quoted(terms)] if terms else []
+    if record.statistic is not None and record.df_denominator is None:
+        places.append("the omnibus test")
+    if any(pair.se and pair.df is None for pair in record.pairwise):
+        places.append("some pairwise differences")
+    if not places:
+        return ""
+    return (
+        f"Model-based results are given for {' and for '.join(places)}: the cluster-robust ones "
+        f"had fewer than {FEW_DF} degrees of freedom, and claimed more precision."
     )
 
 

@@ -7,12 +7,7 @@ import numpy as np
 
 from commensura.arrays import Floats
 from commensura.models.auto_choices import settle_dependence, settle_test
-from commensura.models.inference.contrasts import (
-    ClusterRobust,
-    Estimates,
-    ModelBased,
-    inference_for,
-)
+from commensura.models.inference.contrasts import Estimates, Inference, inference_for
 from commensura.models.meta_regression import Fit, design_as_fitted, fit_design
 from commensura.models.moderators.design_matrices import Design, collinear_columns
 from commensura.models.moderators.subgroups import are_pooled_apart, fit_subgroups
@@ -38,7 +33,7 @@ class ModeratorFit:
     subgroups: list[Fit]  # each level's own fit, where they were pooled apart
 
     @cached_property
-    def inference(self) -> ModelBased | ClusterRobust:
+    def inference(self) -> Inference:
         return inference_for(self.fit, self.settings.test, self.settings.level)
 
     @cached_property

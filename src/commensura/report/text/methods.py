@@ -40,6 +40,11 @@ _TESTS = {
     "z": ("the normal distribution",),
     "t": ("the t distribution",),
     "knha": ("the Knapp–Hartung adjustment", "knapp2003"),
+    "knha_or_z": (
+        "the Knapp–Hartung adjustment, or the normal distribution where its interval was the wider",
+        "knapp2003",
+        "jackson2017",
+    ),
     "cr2": ("cluster-robust (CR2) errors with Satterthwaite degrees of freedom", "tipton2015"),
 }
 _ADJUSTMENTS = {

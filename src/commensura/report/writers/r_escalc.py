@@ -120,7 +120,8 @@ def _measures_of_d(settings: ConversionSettings) -> dict[tuple[str, str], _Measu
     if index := {"cox": "OR2DN", "logit": "OR2DL", "probit": "PBIT"}.get(settings.two_by_two):
         measures["dichotomized_outcome", "table"] = _Measure(index, _OF_TABLES)
     if settings.hedges_correction:  # which escalc() always makes
-        measures["paired", "paired_pretest"] = _Measure("SMCR", {"paired_means": _PRETEST})
+        if settings.standardizer == "pretest":
+            measures["paired", "paired_pretest"] = _Measure("SMCR", {"paired_means": _PRETEST})
         measures["one_sample", "one_sample"] = _Measure("SMCC", {"one_mean": _ONE_SAMPLE})
     if settings.hedges_correction and not settings.follows_revman:
         g = _Measure("SMD", _OF_MEANS)

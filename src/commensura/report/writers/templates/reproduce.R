@@ -155,7 +155,8 @@ fit_model <- function(X, dependence, test{{ ", start = NULL" if by_likelihood }}
 # `terms` has the report's estimate, standard error, limits and p for each term. The joint test is
 # that some terms are `equal`, or that they are `zero`.
 check <- function(title, X, dependence, test, terms, others, equal = NULL, zero = NULL) {
-{% set arguments = 'X, dependence, if (test == "cr2") "z" else test' if "cr2" in tests else "X, dependence, test" %}
+{% set is_guarded = "cr2" in tests or "knha_or_z" in tests %}
+{% set arguments = 'X, dependence, if (test %in% c("cr2", "knha_or_z")) "z" else test' if is_guarded else "X, dependence, test" %}
   fit <- fit_model({{ arguments }})
 {% if by_likelihood %}
   # A likelihood can have two peaks. Search from the report's variances too, and keep the higher.
@@ -167,13 +168,26 @@ check <- function(title, X, dependence, test, terms, others, equal = NULL, zero 
   if (length(equal)) L <- diff(L)
   new <- with(fit, cbind(beta, se, ci.lb, ci.ub, pval))
   joint <- if (nrow(L)) anova(fit, X = L)[c("QM", "QMp")]
+{% if "knha_or_z" in tests %}
+  if (test == "knha_or_z") { # the wider interval, and of two joint tests the larger p
+    knha <- fit_model(X, dependence, "knha"{{ ", fit$tau2" if by_likelihood }})
+    if (nrow(L) && anova(knha, X = L)$QMp >= joint$QMp) joint <- anova(knha, X = L)[c("QM", "QMp")]
+    if (knha$ci.ub[1] - knha$ci.lb[1] >= fit$ci.ub[1] - fit$ci.lb[1]) fit <- knha
+    new <- with(fit, cbind(beta, se, ci.lb, ci.ub, pval))
+  }
+{% endif %}
 {% if "cr2" in tests %}
   if (test == "cr2" && requireNamespace("clubSandwich", quietly = TRUE)) {
     CR2 <- clubSandwich::vcovCR(fit, cluster = fit$data$study, type = "CR2")
     each <- clubSandwich::coef_test(fit, CR2)
     margin <- suppressWarnings(qt({{ ((1 + settings.level) / 2) | number }}, each$df_Satt)) * each$SE
-    new <- with(each, cbind(beta, SE, beta - margin, beta + margin, p_Satt))
-    if (nrow(L)) joint <- clubSandwich::Wald_test(fit, L, CR2, test = "HTZ")[c("Fstat", "p_val")]
+    # Under 4 degrees of freedom, the model-based result stands if it is the more cautious.
+    robust <- which(each$df_Satt >= 4 | 2 * margin >= fit$ci.ub - fit$ci.lb)
+    new[robust, ] <- with(each, cbind(beta, SE, beta - margin, beta + margin, p_Satt))[robust, ]
+    if (nrow(L)) {
+      HTZ <- clubSandwich::Wald_test(fit, L, CR2, test = "HTZ")
+      if (HTZ$df_denom >= 4 || HTZ$p_val >= joint$QMp) joint <- HTZ[c("Fstat", "p_val")]
+    }
   } else if (test == "cr2") {
     title <- paste(title, "(without the robust tests, which need the package clubSandwich)")
     terms[, -1] <- others[c("test", "test p")] <- NA
