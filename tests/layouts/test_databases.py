@@ -95,3 +95,32 @@ def test_metalab_rows_have_the_columns_of_their_design(saved, drafted):
     assert "corr_imputed" in drafted(path).outcomes[0].question
     guessed = cm.read_studies(path, columns={"r_within": ["corr", "corr_imputed"]})
     assert guessed.rows["r_within"].tolist()[2:] == [0.6, 0.3]
+
+
+def metapsy_with(sign, more=""):
+    """Every treated arm does better. `sign` is that of .g against the difference of the means."""
+    return (
+        "study,condition_arm1,condition_arm2,outcome_type,mean_arm1,sd_arm1,n_arm1,mean_arm2,"
+        "sd_arm2,n_arm2,precalc_g,precalc_g_se,.g,.g_se\n"
+        f"Alder,cbt,wl,msd,10,4,30,12,4,30,NA,NA,{-0.49 * sign},0.26\n"
+        f"Birch,cbt,wl,msd,9,4,20,12,4,20,NA,NA,{-0.74 * sign},0.33\n"
+        f"Cedar,cbt,wl,msd,9,NA,20,12,NA,20,{-0.6 * sign},0.3,{-0.6 * sign},0.3\n"
+        f"Elm,cbt,wl,msd,NA,NA,NA,NA,NA,NA,{-0.4 * sign},0.2,NA,NA\n"
+        f"Fir,cbt,wl,msd,9,4,NA,12,4,NA,NA,NA,{-0.7 * sign},0.3\n{more}"
+    )
+
+
+@pytest.mark.parametrize("sign", [1, -1])
+def test_metapsy_rows_are_all_used_with_one_sign(saved, drafted, sign):
+    path = saved(metapsy_with(sign))
+    assert drafted(path).outcomes[0].question is None
+    found = cm.convert(path, "d")["yi"].tolist()
+    assert found == pytest.approx([-0.49, -0.74, -0.6, -0.4, -0.7], abs=0.02)
+
+
+def test_metapsy_means_that_run_against_the_rest_are_asked_about(saved, drafted):
+    path = saved(metapsy_with(1, "Gum,cbt,wl,msd,12,4,30,10,4,30,NA,NA,-0.49,0.26\n"))
+    assert "from the rest: 7." in drafted(path).outcomes[0].question
+    assert any("from the rest: 7." in each.message for each in cm.read_studies(path).findings)
+    mended = cm.read_studies(path, cases=[{"when": {"study": "Gum"}, "set": {"reverse": "yes"}}])
+    assert not any("from the rest" in each.message for each in mended.findings)

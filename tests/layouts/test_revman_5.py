@@ -135,3 +135,70 @@ def test_a_review_that_cannot_be_read(saved, monkeypatch, text, fact):
     monkeypatch.setattr(rm5, "MAX_XML_BYTES", 1_000_000)
     with pytest.raises(InputError, match=f"review.rm5.*{fact}"):
         cm.read_studies(saved(text, "review.rm5"))
+
+
+def generic_review(measure, estimates, is_logged, attributes=""):
+    shown = math.exp if is_logged else float
+    rows = "".join(
+        f'<IV_DATA STUDY_ID="STD-{name}" EFFECT_SIZE="{shown(y)}" SE="{abs(y) / 2}" '
+        f'CI_START="{shown(y - 0.98 * abs(y))}" CI_END="{shown(y + 0.98 * abs(y))}"/>'
+        for name, y in zip(("Alder", "Birch"), estimates, strict=True)
+    )
+    return (
+        '<COCHRANE_REVIEW><ANALYSES_AND_DATA><COMPARISON NO="1"><NAME>Drug</NAME>'
+        f'<IV_OUTCOME NO="1" Z="1" {attributes}><NAME>Falls</NAME>'
+        f"<EFFECT_MEASURE>{measure}</EFFECT_MEASURE>{rows}</IV_OUTCOME>"
+        "</COMPARISON></ANALYSES_AND_DATA></COCHRANE_REVIEW>"
+    )
+
+
+@pytest.mark.parametrize(
+    ("measure", "estimates", "is_logged", "metric"),
+    [
+        ("Log odds ratio", (0.4, 0.9), False, "odds_ratio"),
+        ("lnHR", (-0.4, 0.9), False, "hazard_ratio"),
+        ("Log odds ratio", (0.4, 0.9), True, "odds_ratio"),
+        ("Ratio of means", (0.4, -0.2), True, "ratio_of_means"),
+        ("Risk Difference (%)", (-5, 0.5), False, "mean_difference"),
+        ("Risk Difference", (-5, 12), False, "mean_difference"),
+        ("Risk Difference (95% CI)", (-0.05, 0.12), False, "risk_difference"),
+    ],
+)
+def test_a_generic_measure_is_drafted_by_its_name(
+    saved, drafted, as_drafted, measure, estimates, is_logged, metric
+):
+    path = saved(generic_review(measure, estimates, is_logged), "review.rm5")
+    (outcome,) = drafted(path).outcomes
+    assert (outcome.settings["metric"], outcome.question) == (metric, None)
+    assert as_drafted(path)[0]["yi"].tolist() == pytest.approx(estimates)
+
+
+def test_rows_on_another_metric_are_left_out_when_invalid_rows_are(saved):
+    path = saved(generic_review("Hazard Ratio", (0.4, 0.9), True), "review.rm5")
+    studies = cm.read_studies(path, on_invalid="exclude")
+    assert cm.convert(studies, "odds_ratio").empty
+    assert cm.left_out(studies, "odds_ratio")["reason"].str.contains("hazard_ratio").sum() == 2
+
+
+def test_studies_that_revman_does_not_total_are_asked_about(saved, drafted):
+    path = saved(generic_review("Hazard Ratio", (0.4, 0.9), True, 'TOTALS="NO"'), "review.rm5")
+    assert "without a total" in drafted(path).outcomes[0].question
+    warnings = [each.message for each in cm.read_studies(path).findings if each.level == "warning"]
+    assert any("without any total" in each for each in warnings)
+
+
+def test_risk_of_bias_is_read_from_a_review(saved, drafted):
+    items = """<QUALITY_ITEMS><QUALITY_ITEM><NAME>Concealment</NAME><QUALITY_ITEM_DATA>
+    <QUALITY_ITEM_DATA_ENTRY RESULT="NO" STUDY_ID="STD-Birch"/>
+    <QUALITY_ITEM_DATA_ENTRY RESULT="UNKNOWN" STUDY_ID="STD-Alder"><DESCRIPTION><P>Not said</P>
+    </DESCRIPTION></QUALITY_ITEM_DATA_ENTRY></QUALITY_ITEM_DATA></QUALITY_ITEM>
+    <QUALITY_ITEM><NAME>Blinding</NAME><QUALITY_ITEM_DATA>
+    <QUALITY_ITEM_DATA_ENTRY RESULT="YES" STUDY_ID="STD-Alder"/>
+    <QUALITY_ITEM_DATA_ENTRY RESULT="UNKNOWN" STUDY_ID="STD-Birch"><DESCRIPTION/>
+    </QUALITY_ITEM_DATA_ENTRY></QUALITY_ITEM_DATA></QUALITY_ITEM></QUALITY_ITEMS><ANALYSES"""
+    review = generic_review("Hazard Ratio", (0.4, 0.9), True).replace("<ANALYSES", items)
+    path = saved(review, "review.rm5")
+    domains = drafted(path).outcomes[0].settings["risk_of_bias"]
+    assert domains == ["Concealment (judgement)", "Blinding (judgement)"]
+    judged = cm.read_studies(path).other[domains].fillna("").to_numpy().tolist()
+    assert judged[2:] == [["Unclear risk", "Low risk"], ["High risk", ""]]

@@ -1,11 +1,19 @@
 """RevMan Web's data rows. The studies are invented, and their stored results computed here."""
 
+import shutil
+import zipfile
+from pathlib import Path
+
 import numpy as np
 import pandas as pd
 import pytest
 
 import commensura as cm
+from commensura.cli.new_review.folder import start_review
 from commensura.errors import InputError
+from commensura.settings import load_config
+from commensura.sheets.files import package_files
+from commensura.sheets.files.paths import files_read
 
 A, N1 = np.array([12.0, 30, 4, 25]), np.array([100.0, 90, 40, 200])
 C, N2 = np.array([30.0, 28, 15, 70]), np.array([110.0, 95, 45, 190])
@@ -148,3 +156,99 @@ def test_r_spells_the_headers_with_dots():
     assert cm.convert(table, "odds_ratio")["yi"].tolist() == pytest.approx(
         MEASURES["odds_ratio"][0]
     )
+
+
+NO_EVENTS = {"Experimental cases": 0, "Control cases": 0, "GIV SE": 0.5}
+NOT_STORED = {"Weight": 0, "Mean": 0, "CI start": 0, "CI end": 0}
+
+
+@pytest.mark.parametrize(("changed", "leftover"), [(slice(None), 0), ([3], 0), ([3], 0.2)])
+def test_a_table_without_events_is_no_generic_estimate(saved, changed, leftover):
+    table = rows(*MEASURES["odds_ratio"])
+    for header, value in (NO_EVENTS | NOT_STORED | {"GIV Mean": leftover}).items():
+        table.loc[changed, header] = value
+    found = cm.read_studies(saved(table.to_csv(index=False))).rows.loc[changed]
+    assert (found["events1"] == 0).all()
+    assert "yi" not in found or found["yi"].isna().all()
+
+
+def test_a_generic_estimate_of_zero_that_revman_used_stays(saved):
+    y, v = np.zeros(4), np.full(4, 0.25)
+    table = rows(y, v, 1 / v, TABLES | NO_EVENTS)
+    assert cm.convert(saved(table.to_csv(index=False)), "odds_ratio")["vi"].tolist() == [0.25] * 4
+
+
+def test_a_fault_of_an_outcome_holds_for_its_rows_with_no_stored_result(saved):
+    table = generic()
+    table.loc[3, list(NOT_STORED)] = 0
+    studies = cm.read_studies(saved(table.to_csv(index=False)), on_invalid="exclude")
+    assert cm.convert(studies, "mean_difference").empty
+
+
+def test_the_reasons_for_a_risk_of_bias_are_no_evidence_of_the_design(saved, outcomes):
+    support = {"Bias arising from the randomization process (support)": "Cluster randomised trial"}
+    table = rows(*MEASURES["risk_ratio"], **support)
+    assert outcomes(table)[0].question is None
+    assert len(cm.convert(saved(table.to_csv(index=False)), "risk_ratio")) == 4
+    footnoted = rows(*MEASURES["risk_ratio"], Footnotes="Cluster randomised")
+    assert outcomes(footnoted)[0].question is None
+
+
+@pytest.fixture
+def package(tmp_path):
+    """Unpacked. The rows store no result, so only the settings can tell the measure and model."""
+    files = {
+        "CD0-analysis-data/CD0-data-rows.csv": rows(*MEASURES["risk_ratio"], **NOT_STORED).to_csv(
+            index=False
+        ),
+        "CD0-analysis-data/CD0-overall-estimates-and-settings.csv": (
+            "\ufeffAnalysis group,Analysis number,Data type,Statistical method,Effect measure,"
+            "Analysis model,Subgroup estimates,Overall estimates,Swap event and non-event,"
+            "Estimate CI\n1,2,Dichotomous,IV,Odds Ratio,Random effects,true,true,false,95%\n"
+            "1,1,Dichotomous,MH,Risk Ratio,Fixed effect,true,true,false,99%\n"
+        ),
+        "CD0-study-data/CD0-risk-of-bias.csv": (
+            "Study,Domain (judgement): Blinding,Domain (support): Blinding\n"
+            "Birch,High risk,Cluster RCT\nAlder,Low risk,\nElm,Not applicable,\n"
+        ),
+    }
+    for name, text in files.items():
+        (path := tmp_path / "CD0" / name).parent.mkdir(parents=True, exist_ok=True)
+        path.write_text(text, encoding="utf-8")
+    return tmp_path / "CD0"
+
+
+def zip_of(folder):
+    return Path(shutil.make_archive(folder, "zip", folder))
+
+
+def download_of(folder):
+    with zipfile.ZipFile(path := folder.with_name("review.zip"), "w") as archive:
+        archive.write(zip_of(folder), "Review/CD0-files/CD0-data.zip")
+    return path
+
+
+@pytest.mark.parametrize("form", [Path, zip_of, download_of])
+def test_a_package_states_measure_model_and_risk_of_bias(package, form, tmp_path):
+    start_review(tmp_path / "new", form(package), None, None)
+    (analysis,) = load_config(tmp_path / "new/config/config.yaml").analyses.values()
+    model = analysis.model
+    assert analysis.metric == "risk_ratio"
+    assert (model.pooling, model.tau2, model.level) == ("mantel_haenszel", "none", 0.99)
+    assert analysis.risk_of_bias == ["Blinding (judgement)"]
+    for source in (form(package), tmp_path / "new" / analysis.studies[0]):
+        studies = cm.read_studies(source)
+        judged = studies.other["Blinding (judgement)"].fillna("").tolist()
+        assert judged == ["Low risk", "High risk", "", ""]
+        found = cm.convert(studies, "risk_ratio")["yi"].tolist()
+        assert found == pytest.approx(MEASURES["risk_ratio"][0])
+
+
+def test_a_run_depends_on_every_file_of_a_package(package):
+    assert files_read(package) == sorted(package.rglob("*.csv"))
+
+
+def test_a_package_is_held_to_the_size_limit_when_unpacked(package, monkeypatch):
+    monkeypatch.setattr(package_files, "MAX_FILE_BYTES", 300)
+    with pytest.raises(InputError, match=r"data-rows.csv: the file is larger .* unpacked"):
+        cm.read_studies(zip_of(package))

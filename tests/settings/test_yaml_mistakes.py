@@ -51,6 +51,11 @@ def test_mistake_is_told_by_its_line_and_blames_no_tab(refusal, line, facts):
         assert "tab" not in message
 
 
+def test_a_code_fence_that_was_pasted_is_named(refusal):
+    assert "line 1: ``` marks an example" in refusal(f"```yaml\n{START}    metric: r\n```\n")
+    assert "line 6: ``` marks an example" in refusal(f"{START}    metric: r\n```\n")
+
+
 def test_heading_without_its_colon_is_the_line_at_fault(refusal):
     assert 'line 2: "review" has no colon' in refusal(START.replace("review:", "review"))
 

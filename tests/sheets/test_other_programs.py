@@ -7,12 +7,16 @@ import zipfile
 from pathlib import Path
 
 import numpy as np
+import openpyxl
 import pandas as pd
 import pyreadstat
 import pytest
 
 from commensura.errors import InputError
+from commensura.settings import SheetSettings
 from commensura.sheets.files import file_types, limits, statistics_parser
+from commensura.sheets.files.editable import editable_workbook
+from commensura.sheets.files.opening import read_table
 from commensura.sheets.files.paths import sheet_files
 
 DATA = Path(__file__).parent / "data"
@@ -54,6 +58,55 @@ def test_r_factors_labels_dates_and_row_names():
         ["Birch", 0.25, "", "", "", "high"],
         ["Cedar", 0.3, 40, "Bern", "2021-03-04", ""],
     ]
+
+
+def test_r_repeated_names_and_other_classes_of_column():
+    assert tables(DATA / "classes.rds")[None] == [
+        ["study", "n", "n", "entered", "checked", "id", "site", "risk"],
+        ["Alder", 20, 21, "2020-01-02 09:30:00", "2020-01-02", 5, "north", "low"],
+        ["Birch", 30, 31, "", "", "", "", "high"],
+        ["Cedar", 40, 41, "2021-07-04", "2021-03-04 08:00:00", "9007199254740993", "south", "x"],
+    ]
+
+
+@pytest.mark.parametrize("suffix", ["sav", "dta"])
+def test_a_scale_with_only_its_ends_labelled_stays_numbers(load, said, suffix):
+    frame = pd.DataFrame({"study": list("ABCDE"), "r": 0.1, "n": 20, "rigour": [1, 2, 4, 5, 9]})
+    labels = {"rigour": {1: "poor", 5: "excellent", 9: "not reported"}}
+    write = getattr(pyreadstat, f"write_{suffix}")
+    write(frame, f"a.{suffix}", variable_value_labels=labels)
+    studies = load(f"a.{suffix}")
+    np.testing.assert_array_equal(studies.other["rigour"], [1, 2, 4, 5, np.nan])
+    assert "read as numbers" in said(studies, "note")
+    by_label = load(f"a.{suffix}", where={"rigour": {"not": "poor"}})
+    assert (by_label.rows["left_out"] != "").tolist() == [True, False, False, False, False]
+
+
+def test_a_code_beyond_a_scale_keeps_its_label():
+    frame = pd.DataFrame({"visits": [0.0, 1, 2, 9]})
+    labels = {"visits": {0: "never", 9: "forgotten"}}
+    pyreadstat.write_sav(frame, "a.sav", variable_value_labels=labels)
+    assert tables("a.sav")[None][1:] == [["never"], [1], [2], ["forgotten"]]
+
+
+def test_spss_text_in_another_encoding_than_declared(load, said):
+    pyreadstat.write_sav(STUDIES.assign(study=["Alder", "M#ller"]), "a.sav")
+    Path("a.sav").write_bytes(Path("a.sav").read_bytes().replace(b"M#ller", b"M\xfcller"))
+    studies = load("a.sav")
+    assert studies.rows["study"].tolist() == ["Alder", "Müller"]
+    assert "read as Windows-1252" in said(studies, "note")
+
+
+@pytest.mark.parametrize("name", ["one.rds", "classes.rds"])
+def test_an_editable_workbook_reads_back_the_same(name):
+    table = read_table(DATA / name, SheetSettings())
+    table.columns["=note"] = ("=1+1", "<r>http://a.example</r>", "_x0041_ 007")
+    table.columns["exact"] = (0.1 + 0.2, 1e-300, -1 / 3)
+    Path("a.xlsx").write_bytes(editable_workbook(table))
+    again = read_table(Path("a.xlsx"), SheetSettings())
+    assert (again.columns, again.repeated) == (table.columns, table.repeated)
+    cells = [cell for row in openpyxl.load_workbook("a.xlsx").active for cell in row]
+    assert not any(cell.data_type == "f" or cell.hyperlink for cell in cells)
 
 
 def test_the_tables_of_a_workspace_are_like_tabs(load):
@@ -98,7 +151,6 @@ def zipped(member):
 
 OTHERS = {
     "Word": zipped("word/document.xml"),
-    "RevMan Web.*data-rows.csv": zipped("CD000000-analysis-data/CD000000-data-rows.csv"),
     "zip archive": zipped("studies.csv"),
     "compressed archive": gzip.compress(b"study,r,n\nA,.3,40\n"),
     "SAS": bytes(12) + b"\xc2\xea\x81\x60",

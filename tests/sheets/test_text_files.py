@@ -155,3 +155,8 @@ def test_bare_carriage_returns_and_the_accents_of_an_old_mac(read):
     text = "study,r,n\rBürki,.3,40\rGarcía,.2,50\r"
     for encoding in ("mac_roman", "cp1252"):
         assert read(text.encode(encoding)).rows["study"].tolist() == ["Bürki", "García"]
+
+
+def test_a_nul_in_one_label_is_pointed_at(read):
+    with pytest.raises(InputError, match=r'line 3: .* NUL character after "Bir"'):
+        read("study,r,n\nAlder,.3,40\nBir\0ch,.2,50\n")

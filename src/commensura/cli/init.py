@@ -14,8 +14,8 @@ from commensura.metrics import METRICS
     "--from",
     "sheet",
     metavar="SHEET",
-    type=click.Path(dir_okay=False, path_type=Path),
-    help="Start from your own sheet, and draft the settings that read it.",
+    type=click.Path(path_type=Path),
+    help="Start from your own sheet or RevMan package, and draft the settings that read it.",
 )
 @click.option("--tab", metavar="NAME", help="The tab of that sheet, if several hold studies.")
 @click.option(

@@ -10,6 +10,7 @@ from commensura.arrays import Ints, Mask
 from commensura.columns import ARTIFACTS, RESULTS
 from commensura.effects.checks.relevance import conflicts_in_use
 from commensura.effects.checks.signs import doubted_signs
+from commensura.effects.checks.stated_metric import on_another_metric
 from commensura.effects.comparisons import (
     ONE_SAMPLE,
     PAIRED,
@@ -75,6 +76,7 @@ def plan_conversion(studies: Studies, metric: MetricName) -> Plan:
     objections = [
         *conflicts_in_use(studies.findings, planned.take(chosen["route"] != NO_ROUTE), size),
         *doubted_signs(studies, planned, readings),
+        *on_another_metric(planned.take(chosen["route"] != NO_ROUTE)),
     ]
     chosen["route"][marked(objections, size, "invalid")] = NO_ROUTE
     findings += objections

@@ -10,7 +10,7 @@ from commensura.history.layout import HISTORY, history_digest
 from commensura.running.locks import STATE
 from commensura.running.outputs import RESULTS, summary_file
 from commensura.settings import Analysis, Config
-from commensura.sheets.files.paths import sheet_files
+from commensura.sheets.files.paths import files_read
 
 _PACKAGE = Path(__file__).parent.parent
 _PROVENANCE = STATE / "provenance"
@@ -78,7 +78,7 @@ def work_is_likely(config: Config) -> bool:
 
 def _sheets(analysis: Analysis) -> list[Path]:
     try:
-        return sheet_files(analysis.studies)
+        return files_read(analysis.studies)
     except InputError:
         return []  # the job will say what is wrong, and stop only this analysis
 

@@ -6,12 +6,19 @@ import yaml
 
 _QUOTE_IT = "Put single quotation marks around the whole value."
 _KEY = re.compile(r"""\s*(- +)*("[^"]*"|'[^']*'|[^'"\s#][^:#]*):(\s|$)""")
+_FENCE = re.compile(r"\s*(```|~~~)[`~]* ?\w*\s*")
 _CLOSING = {"flow sequence": ("[", "]"), "flow mapping": ("{", "}")}
 
 
 def explain(error: yaml.MarkedYAMLError, text: str) -> tuple[int, str]:
     """The number of the line at fault, and what to do about it."""
     lines = text.split("\n")
+    for number, line in enumerate(lines, start=1):
+        if fence := _FENCE.fullmatch(line):
+            return number, (
+                f"{fence[1]} marks an example in a web page or a chat, and is no setting. Delete "
+                "this line, and any other like it."
+            )
     problem, context = error.problem or "", error.context or ""
     mark = error.problem_mark
     at, column = (min(mark.line, len(lines) - 1), mark.column) if mark else (0, 0)

@@ -15,6 +15,7 @@ from commensura.errors import InputError
 from commensura.metrics import METRICS
 from commensura.number_formats import counted, listed
 from commensura.settings import DEFAULT_CONFIG, Config, checked
+from commensura.sheets.files.paths import package_in, sheet_content, sheet_files
 from commensura.wording import quoted, row_ranges
 
 _MOST_LISTED = 8
@@ -46,7 +47,10 @@ def _empty(folder: Path, metric: str) -> list[str]:
 
 def _from_sheet(folder: Path, sheet: Path, tab: str | None, metric: str | None) -> list[str]:
     is_inside = sheet.resolve().is_relative_to(folder.resolve())
-    studies = DEFAULT_CONFIG.parent / sheet.name
+    if sheet.is_dir() and not package_in(sheet):
+        raise InputError(f"{sheet} is a folder, and no package of RevMan Web. Name a sheet in it.")
+    name, content = sheet_content(sheet_files(sheet)[0])
+    studies = DEFAULT_CONFIG.parent / name
     if is_inside:
         studies = sheet.resolve().relative_to(folder.resolve())
     draft = draft_from(sheet, tab, studies.as_posix(), metric)
@@ -55,7 +59,7 @@ def _from_sheet(folder: Path, sheet: Path, tab: str | None, metric: str | None) 
     questions = _questions(draft)
     opening = [*draft.remarks, *_verdicts(draft), *(f"CHECK: {each}" for each in questions)]
     entries = [Entry(each.name, each.lines, _comments(each, questions)) for each in draft.analyses]
-    files = {} if is_inside else {folder / studies: sheet.read_bytes()}
+    files = {} if is_inside else {folder / studies: content}
     heading = f"The settings of this review, drafted from {sheet.name}."
     files[folder / DEFAULT_CONFIG] = settings_text([heading, *opening], entries).encode()
     _write_new(files)

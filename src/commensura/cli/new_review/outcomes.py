@@ -16,6 +16,8 @@ from commensura.settings import SheetSettings
 from commensura.sheets.files.table import SheetTable
 from commensura.sheets.layouts.known import SCORES
 from commensura.sheets.layouts.recognising import LaidOut, with_layout
+from commensura.sheets.layouts.signs import against_the_rest, opposed_ready_made
+from commensura.wording import row_ranges
 
 _MOST_OUTCOMES = 12
 _LONGEST_NAME = 64
@@ -119,14 +121,21 @@ def _metapsy(sheet: LaidOut) -> Iterator[Outcome]:
         for flag in ("primary_instrument", "primary_timepoint"):
             if (header := sheet.header(flag)) and (chosen & (sheet.numbers(flag) == 1)).any():
                 chosen, where = chosen & (sheet.numbers(flag) == 1), {**where, header: 1}
-        question = None
+        questions = []
+        if (is_opposed := against_the_rest(sheet, chosen, opposed_ready_made(sheet))).any():
+            rows = row_ranges(compress(sheet.typed.numbers, is_opposed))
+            questions.append(
+                f'By column ".g", these rows run the other way from the rest: {rows}. Do higher '
+                'scores mean the opposite there? Then write yes for them in a column "reverse".'
+            )
         if count := int((chosen & is_change).sum()):
-            question = (
+            questions.append(
                 f"What is the correlation of scores before and after treatment? The {count} rows "
                 "of change scores with no baseline SD need one, as in fill: {r_within: 0.5}."
             )
         metric, title = ("d", "Symptom scores") if name == SCORES else ("risk_ratio", name.title())
-        yield Outcome(name, {"title": title, "metric": metric, "where": where}, question)
+        settings = {"title": title, "metric": metric, "where": where}
+        yield Outcome(name, settings, " ".join(questions) or None)
 
 
 _DRAFTERS: dict[str, Callable[[LaidOut], Iterator[Outcome | str]]] = {

@@ -1,7 +1,7 @@
 """Draft each of RevMan's outcomes with its own measure and model.
 
-RevMan 5 names both. RevMan Web names neither, so they are found by trial: the measure is the one
-that gives the stored estimates, and the model the one that gives the stored weights.
+RevMan 5 and the package of RevMan Web name both. The data rows alone name neither, so they are
+found by trial: the measure gives the stored estimates, and the model the stored weights.
 """
 
 import re
@@ -22,7 +22,12 @@ from commensura.models import fit_model
 from commensura.settings import ConversionSettings, ModelSettings, SheetSettings
 from commensura.sheets.headers.names import key
 from commensura.sheets.layouts.recognising import SUBGROUP, LaidOut
-from commensura.sheets.layouts.stored_estimates import are_ratios, metric_named, stored_results
+from commensura.sheets.layouts.stored_estimates import (
+    are_ratios,
+    generic_metric,
+    metric_named,
+    stored_results,
+)
 from commensura.sheets.loading import studies_from_tables
 from commensura.sheets.studies import Studies
 from commensura.wording import quoted
@@ -59,6 +64,11 @@ _INVERSE_VARIANCE = [
     Pooling("DL"),
     Pooling("REML"),
 ]
+_NOT_POOLED = (
+    "The review in RevMan shows these studies without a total. Should they be pooled? If not, "
+    "delete this analysis."
+)
+_MOST_DOMAINS = 12  # that the risk_of_bias setting takes
 _WEIGHT_TOLERANCE = 0.06  # in percentage points; a forest plot prints tenths
 
 
@@ -137,15 +147,19 @@ class _Review:
             kind = next(each for each in (*_MEASURES, "o_minus_e", "generic") if each in kinds)
             whole = _Analysis(name, {column: name} if name else {}, rows & ~is_part, kind)
             parts = list(dict.fromkeys(filter(None, subgroups[rows])))
+            totals = self.stated("Totals", outcomes == name).casefold()
             if parts and not self._has_total(whole.rows, outcomes == name):
                 for part in parts:
                     where = whole.where | {self.sheet.header(SUBGROUP) or SUBGROUP: part}
                     one = _Analysis(f"{name}: {part}", where, rows & (subgroups == part), kind)
                     one.notes.append("RevMan gives no total over the subgroups of this outcome.")
+                    one.questions += [_NOT_POOLED] * (totals == "no" and int(one.rows.sum()) > 1)
                     yield one
                 continue
             if (rows & is_part).any():
                 whole.where["Applicability"] = {"not": "SUBGROUP_ONLY"}
+            if totals.startswith(("sub", "no")) and whole.rows.sum() > 1:
+                whole.questions.append(_NOT_POOLED)
             yield whole
 
     def _has_total(self, rows: Mask, with_headings: Mask) -> bool:
@@ -181,9 +195,10 @@ class _Review:
             where = {column: {"blank": False}} if any(self.texts(column)) else {}
             given = {"layout": sheet.layout.name, "columns": columns, "where": where}
             tables = [replace(sheet.typed, columns=typed)]
-            self._studies[name] = studies_from_tables(
-                tables, [], SheetSettings.model_validate(given)
-            )
+            studies = studies_from_tables(tables, [], SheetSettings.model_validate(given))
+            # What a footnote says of a design has no bearing on what RevMan computed.
+            findings = tuple(each for each in studies.findings if each.level != "conflict")
+            self._studies[name] = replace(studies, findings=findings)
         return self._studies[name]
 
     def find_measures(self, analysis: _Analysis) -> None:
@@ -247,13 +262,14 @@ class _Review:
         """An estimate that was typed in shows whether it is a ratio, and no more."""
         stored = analysis.rows & self.is_stored
         is_ratio = analysis.kind == "o_minus_e" or self.are_ratios[stored].any()
+        shown = bool(is_ratio) if stored.any() or analysis.kind == "o_minus_e" else None
         for text in (stated, analysis.title):
-            metric = metric_named(text)
-            is_known = stored.any() or analysis.kind == "o_minus_e"
-            if metric and (METRICS[metric].has_log_axis == is_ratio or not is_known):
+            if metric := generic_metric(text, shown, self.value[stored]):
+                if metric != metric_named(text):
+                    analysis.notes.append("These risk differences are pooled in their own units.")
                 return Measure(metric)
         if is_ratio:
-            what, choices = "ratio", "hazard_ratio, odds_ratio or risk_ratio"
+            what, choices = "ratio", "hazard_ratio, odds_ratio, risk_ratio or ratio_of_means"
         elif stored.any():
             what, choices = "difference", "mean_difference, d or risk_difference"
         else:
@@ -278,6 +294,8 @@ class _Review:
             analysis.questions.append(
                 "The file stores no weights. Were these studies pooled, and with a fixed effect "
                 "(tau2: none) or random effects (tau2: DL)?"
+                if possible[0].tau2 == "none"
+                else "The file stores no weights. Was tau² estimated by DL, as here, or by REML?"
             )
             return
         # Where studies are split among subgroups, only the rows that join them again have the
@@ -301,10 +319,12 @@ class _Review:
         method = self.stated("Statistical Method", analysis.rows).casefold()
         model = self.stated("Analysis Model", analysis.rows).casefold()
         by_tables = method.startswith("m")  # MH or Mantel-Haenszel
+        # Only RevMan Web has REML.
+        random = ("DL",) if self.sheet.layout.headings else ("DL", "REML")
         fitting = [
             each
             for each in poolings
-            if not model or each.tau2 == ("DL" if model.startswith("random") else "none")
+            if not model or each.tau2 in (random if model.startswith("random") else ("none",))
             if not method or (each in _MANTEL_HAENSZEL) == by_tables
         ]
         return fitting or poolings
@@ -326,6 +346,16 @@ class _Review:
             analysis.questions.append("Was the interval Hartung and Knapp's? Then set test: knha.")
         sides = [self.stated(f"{side} Graph Label", analysis.rows) for side in ("Left", "Right")]
         groups = [self.stated(f"Group Label {number}", analysis.rows) for number in (1, 2)]
+        domains = [
+            header
+            for header in self.sheet.columns
+            if key(header).endswith("_judgement") and self.stated(header, analysis.rows)
+        ]
+        if unlisted := domains[_MOST_DOMAINS:]:
+            analysis.questions.append(
+                f"risk_of_bias takes {_MOST_DOMAINS} domains. Should {quoted(unlisted)} replace "
+                "any of those listed?"
+            )
         settings = {
             "title": analysis.title + " (non-events)" * measure.of_nonevents,
             "where": analysis.where,
@@ -334,11 +364,7 @@ class _Review:
             "model": model,
             "axis_labels": sides if all(sides) else None,
             "group_labels": groups if all(groups) else None,
-            "risk_of_bias": [
-                header
-                for header in self.sheet.columns
-                if key(header).endswith("_judgement") and self.stated(header, analysis.rows)
-            ],
+            "risk_of_bias": domains[:_MOST_DOMAINS],
         }
         outcome, *subgroup = [
             each for each in analysis.where.values() if isinstance(each, str)

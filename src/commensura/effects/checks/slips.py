@@ -5,7 +5,6 @@ import numpy as np
 from commensura import formulas
 from commensura.arrays import Floats, Mask
 from commensura.effects.checks.agreement import half_unit
-from commensura.effects.checks.stated_metric import on_another_metric
 from commensura.effects.plan import Plan
 from commensura.effects.readers import STATISTICS
 from commensura.effects.readers.reading import (
@@ -45,7 +44,6 @@ def doubts(plan: Plan, used: Mask) -> list[Finding]:
     with_error = rows.take(rows.given("se") | rows.given("ci_low", "ci_high"))
     return [
         *swapped,
-        *on_another_metric(rows),
         *_implausible(rows.take(unexplained), plan),
         *_misfits(with_interval),
         *_errors_in_doubt(with_error),

@@ -53,10 +53,6 @@ _BY_MEMBER = {
     r"ppt/presentation\.xml": ("a PowerPoint presentation", _COPY),
     r"Index/Document\.iwa": ("a file of Apple's Numbers or Pages", _EXPORT),
     r"xdata\.json|internal\.sqlite": ("a file of jamovi or JASP", _EXPORT),
-    r".*-data-rows\.csv": (
-        "a data package of RevMan Web",
-        "Unpack it, and name the file that ends in data-rows.csv.",
-    ),
 }
 _OF_WORKBOOKS = r"xl/.*|content\.xml|\[Content_Types\]\.xml"
 

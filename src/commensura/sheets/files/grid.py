@@ -17,6 +17,9 @@ class Grid:
     is_hidden: bool = False
     hidden_rows: set[int] = field(default_factory=set)
     has_fixed_header: bool = False  # the format itself names the columns, in the first row
+    # For each column that is a scale: the labels of the values that were kept as numbers.
+    anchors: dict[int, dict[Cell, Cell]] = field(default_factory=dict)
+    notes: list[str] = field(default_factory=list)  # on how the file was read
 
 
 def has_content(row: Sequence[Cell]) -> bool:

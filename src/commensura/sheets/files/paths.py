@@ -7,6 +7,7 @@ from typing import TypeAlias
 
 from commensura.errors import InputError, suggestion
 from commensura.sheets.files.limits import MAX_FILE_BYTES, check_bytes
+from commensura.sheets.files.package_files import files_in_folder, zipped
 
 PathLike: TypeAlias = str | os.PathLike[str]
 
@@ -15,10 +16,17 @@ SUFFIXES = (*_OF_SPREADSHEETS, ".sav", ".zsav", ".dta", ".rds", ".rda", ".rdata"
 
 
 def sheet_files(paths: PathLike | Iterable[PathLike]) -> list[Path]:
-    """Each file once, in the order given, with a folder replaced by its sheets in name order."""
+    """Each file once, in the order given, with a folder replaced by its sheets in name order.
+
+    An unpacked package of RevMan Web is one sheet, and stays a folder.
+    """
     found: dict[Path, Path] = {}
     for path in as_paths(paths):
         try:
+            if parts := package_in(path):
+                check_bytes(sum(each.stat().st_size for each in parts), MAX_FILE_BYTES, str(path))
+                found.setdefault(path.resolve(), path)
+                continue
             for file in _sheets_in(path) if path.is_dir() else [path]:
                 _check_file(file)
                 found.setdefault(file.resolve(), file)
@@ -29,9 +37,33 @@ def sheet_files(paths: PathLike | Iterable[PathLike]) -> list[Path]:
     return list(found.values())
 
 
+def files_read(paths: PathLike | Iterable[PathLike]) -> list[Path]:
+    """The same, with a package replaced by its files: all that a result depends on."""
+    return [file for sheet in sheet_files(paths) for file in package_in(sheet) or [sheet]]
+
+
+def package_in(path: Path) -> list[Path]:
+    """The files of RevMan Web's package, if this is the folder that it was unpacked in."""
+    if not path.is_dir():
+        return []
+    has_sheets = any(entry.suffix.lower() in SUFFIXES for entry in _entries(path))
+    return files_in_folder(path, depth=0 if has_sheets else 2)
+
+
+def sheet_content(sheet: Path) -> tuple[str, bytes]:
+    """A sheet as one file, with a name for it. An unpacked package is zipped."""
+    try:
+        if parts := package_in(sheet):
+            return f"{sheet.resolve().name}.zip", zipped(parts)
+        return sheet.name, sheet.read_bytes()
+    except OSError as error:
+        raise unreadable(sheet, error) from None
+
+
 def passed_over(folder: Path) -> list[str]:
     """The names in a folder that are not read as sheets."""
-    sheets = set(_sheets_in(folder))
+    parts = {folder / part.relative_to(folder).parts[0] for part in package_in(folder)}
+    sheets = parts or set(_sheets_in(folder))
     return [entry.name for entry in _entries(folder) if entry not in sheets]
 
 

@@ -5,7 +5,13 @@ from typing import TYPE_CHECKING
 
 from commensura.errors import InputError
 from commensura.sheets.files.grid import Grid
-from commensura.sheets.files.limits import MAX_XML_BYTES, check_bytes, check_rows
+from commensura.sheets.files.limits import (
+    MAX_XML_BYTES,
+    check_bytes,
+    check_cells,
+    check_columns,
+    check_rows,
+)
 from commensura.sheets.values.cells import Cell, tidy
 
 if TYPE_CHECKING:
@@ -43,6 +49,7 @@ _NUMBERS = {
     "Z": "Z",
     "P(Z)": "P_Z",
 }
+_RISKS = {"YES": "Low risk", "UNKNOWN": "Unclear risk", "NO": "High risk"}
 _POSITION = ("Comparison Number", "Outcome Number", "Subgroup Number")
 _HEADERS = (
     *_POSITION,
@@ -55,10 +62,15 @@ _HEADERS = (
 def read_review(data: bytes, file: str) -> Grid:
     review = _parsed(data, file)
     studies = {study.get("ID", ""): study for study in review.iter("STUDY")}
-    rows: list[list[Cell]] = [list(_HEADERS)]
+    judgements = _judgements(review)
+    headers = (*_HEADERS, *judgements)
+    check_columns(len(headers), file)
+    rows: list[list[Cell]] = [[tidy(header) for header in headers]]
     for comparison in review.iterfind("ANALYSES_AND_DATA/COMPARISON"):
         for row in _comparison(comparison, studies):
-            rows.append([tidy(row.get(header, "")) for header in _HEADERS])
+            row |= {header: own.get(row.get("ID", ""), "") for header, own in judgements.items()}
+            rows.append([tidy(row.get(header, "")) for header in headers])
+            check_cells(len(rows) * len(headers), file)
             check_rows(len(rows) - 1, file)
     if len(rows) == 1:
         raise InputError(
@@ -82,6 +94,26 @@ def _parsed(data: bytes, file: str) -> "Element":
     except (ElementTree.ParseError, LookupError, ValueError) as error:
         raise InputError(f"{file} is damaged ({error}). Save it again in RevMan.") from None
     return review
+
+
+def _judgements(review: "Element") -> dict[str, dict[str, str]]:
+    """Each item of the risk of bias, by study. One may be judged for several groups of outcomes."""
+    found: dict[str, dict[str, str]] = {}
+    for item in review.iter("QUALITY_ITEM"):
+        groups = {
+            group.get("ID"): _value(group, "NAME")
+            for group in item.iter("QUALITY_ITEM_DATA_ENTRY_GROUP")
+        }
+        for entry in item.iter("QUALITY_ITEM_DATA_ENTRY"):
+            result = entry.get("RESULT", "")
+            # UNKNOWN is also what an item holds before anyone has judged it.
+            if result in _RISKS and (result != "UNKNOWN" or _value(entry, "DESCRIPTION").strip()):
+                name = ": ".join(
+                    filter(None, (_value(item, "NAME"), groups.get(entry.get("GROUP_ID"))))
+                )
+                by_study = found.setdefault(f"{name} (judgement)", {})
+                by_study[entry.get("STUDY_ID", "")] = _RISKS[result]
+    return found
 
 
 def _comparison(
@@ -109,7 +141,11 @@ def _comparison(
                 about = studies[identifier].attrib if identifier in studies else {}
                 name = about.get("NAME", identifier.removeprefix("STD-"))
                 year = about.get("YEAR", "")
-                yield _row(entry, *position) | {"Name": name, "Year of study": year}
+                yield _row(entry, *position) | {
+                    "Name": name,
+                    "Year of study": year,
+                    "ID": identifier,
+                }
 
 
 def _row(element: "Element", *position: str) -> dict[str, str]:

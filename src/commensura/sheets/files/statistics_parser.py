@@ -1,29 +1,29 @@
 """The process that parses one file of SPSS, Stata or R. A labelled value is read as its label."""
 
-import datetime
 import io
-import warnings
-from collections.abc import Callable, Iterator, Mapping, Sequence
+from collections.abc import Mapping, Sequence
 from typing import Any
 
 import numpy as np
 import pandas as pd
 
-from commensura.errors import InputError
 from commensura.sheets.files.file_types import statistics_program, unpacked
 from commensura.sheets.files.grid import Grid, has_content
 from commensura.sheets.files.limits import MAX_ROWS, check_cells, check_columns, check_rows
 from commensura.sheets.files.parser_process import named_tab, serve
-from commensura.sheets.values.cells import Cell, as_cell
+from commensura.sheets.files.r_objects import VALUE_LABELS, read_r
+from commensura.sheets.values.cells import Cell, as_cell, is_blank
 
-ROW_NAMES = "row name"
+_TRUE_ENCODING = "true encoding"  # in a frame's attrs, if it is not the one that the file declares
+_LONGEST_SCALE = 10
+_MOST_POINTS_UNUSED = 2  # next to an end of a scale; a code such as 9 for "don't know" lies further
 
 
 def parse(data: bytes, file: str, tab: str | None) -> list[Grid]:
     program = statistics_program(data)
     if program != "R":
         return [_grid(_read_spss_or_stata(data, file, program == "SPSS"), file, None)]
-    tables = _read_r(unpacked(data, file), file)
+    tables = read_r(unpacked(data, file), file)
     if tab is not None and "" not in tables:
         tables = {(name := named_tab(tab, list(tables), file, "table")): tables[name]}
     return [_grid(table, file, name or None) for name, table in tables.items()]
@@ -34,10 +34,37 @@ def _grid(table: pd.DataFrame, file: str, name: str | None) -> Grid:
     check_rows(len(table), file)
     check_columns(table.shape[1], file)
     check_cells(table.size, file)
-    columns = [_cells(column) for _, column in table.items()]
+    of_values, encoding = table.attrs.pop(VALUE_LABELS, {}), table.attrs.get(_TRUE_ENCODING)
+    columns, scales = [], {}
+    for index, (header, column) in enumerate(table.items()):
+        cells = _cells(column)
+        labels = {as_cell(code): as_cell(text) for code, text in of_values.get(header, {}).items()}
+        if anchors := _anchors(cells, labels):
+            scales[index] = anchors
+        columns.append([cell if cell in anchors else labels.get(cell, cell) for cell in cells])
     rows = [[as_cell(header) for header in table.columns], *map(list, zip(*columns, strict=True))]
     numbers = [number for number, row in enumerate(rows) if has_content(row)]
-    return Grid([rows[number] for number in numbers], numbers, name, has_fixed_header=True)
+    grid = Grid([rows[number] for number in numbers], numbers, name, has_fixed_header=True)
+    grid.anchors = scales
+    if encoding:
+        grid.notes.append(
+            f"its text is not in the encoding that it declares, and was read as {encoding}. If "
+            "letters are wrong, save it again as Unicode."
+        )
+    return grid
+
+
+def _anchors(cells: Sequence[Cell], labels: Mapping[Cell, Cell]) -> dict[Cell, Cell]:
+    """The labels that only mark points of a scale, such as its ends. Those values stay numbers."""
+    bare = [cell for cell in set(cells) if isinstance(cell, float) and cell not in labels]
+    codes = [at for at, text in labels.items() if isinstance(at, float) and not is_blank(text)]
+    if not (bare and codes):
+        return {}
+    low = max((code for code in codes if code < min(bare)), default=-np.inf)
+    high = min((code for code in codes if code > max(bare)), default=np.inf)
+    is_near = max(min(bare) - low, high - max(bare)) <= _MOST_POINTS_UNUSED + 1
+    is_scale = is_near and high - low <= _LONGEST_SCALE
+    return {code: labels[code] for code in codes if is_scale and low <= code <= high}
 
 
 def _cells(column: pd.Series) -> list[Cell]:
@@ -45,126 +72,31 @@ def _cells(column: pd.Series) -> list[Cell]:
 
 
 def _read_spss_or_stata(data: bytes, file: str, is_spss: bool) -> pd.DataFrame:
+    from pyreadstat import ReadstatError
+
+    for encoding in (None, "UTF-8", "Windows-1252"):
+        try:
+            return _read_encoded(data, file, is_spss, encoding)
+        except (ReadstatError, UnicodeDecodeError) as error:
+            fault = error
+    raise fault
+
+
+def _read_encoded(data: bytes, file: str, is_spss: bool, encoding: str | None) -> pd.DataFrame:
     import pyreadstat
 
     read: Any = pyreadstat.read_sav if is_spss else pyreadstat.read_dta
-    _, about = read(io.BytesIO(data), metadataonly=True)
+    _, about = read(io.BytesIO(data), metadataonly=True, encoding=encoding)
     check_columns(about.number_columns, file)
     check_rows(about.number_rows or 0, file)
     check_cells((about.number_rows or 0) * about.number_columns, file)
-    table, about = read(io.BytesIO(data), row_limit=MAX_ROWS + 1)
+    table, about = read(io.BytesIO(data), row_limit=MAX_ROWS + 1, encoding=encoding)
     for name, stored_as in about.readstat_variable_types.items():
         if stored_as == "float":  # Stata's default, in which 0.1 is 0.100000001
             table[name] = table[name].to_numpy(np.float32).astype(str).astype(float)
-        if labels := about.variable_value_labels.get(name):
-            table[name] = _labelled(table[name].tolist(), labels)
-    return pd.DataFrame(table)
-
-
-def _labelled(values: Sequence[Any], labels: Mapping[Any, Any]) -> np.ndarray:
-    return np.array([labels.get(value, value) for value in values], dtype=object)
-
-
-def _read_r(data: bytes, file: str) -> dict[str, pd.DataFrame]:
-    """The tables by name. The one table of an .rds file has none."""
-    import rdata
-
-    constructors: dict[Any, Any] = {
-        **rdata.conversion.DEFAULT_CLASS_MAP,
-        **dict.fromkeys(("haven_labelled", "haven_labelled_spss"), _from_haven),
-        "data.frame": _from_data_frame,
-        "Date": _from_dates,
-    }
-    warnings.simplefilter("ignore")  # of classes that it takes as the plain data they hold
-    is_workspace = data.startswith(b"RD")
-    parsed = rdata.parser.parse_data(data, extension=".rda" if is_workspace else ".rds")
-
-    def converted(part: Any) -> Any:
-        try:
-            encoding = parsed.extra.encoding or "utf-8"
-            return rdata.conversion.convert(part, constructors, default_encoding=encoding)
-        except UnicodeDecodeError:
-            return rdata.conversion.convert(part, constructors, default_encoding="cp1252")
-
-    if is_workspace:
-        content = dict(_objects(parsed.object, converted))
-        # A fitted model keeps a copy of its data, which is no table to choose from.
-        frames = {name: each for name, each in content.items() if isinstance(each, pd.DataFrame)}
-        tables = frames or dict(_tables_in(content, ""))
-    else:
-        tables = dict(_tables_in(converted(parsed.object), ""))
-    if not tables:
-        raise InputError(f"{file} holds no data frame. In R, save the studies with saveRDS().")
-    return tables
-
-
-def _objects(pairs: Any, converted: Callable[[Any], Any]) -> Iterator[tuple[str, Any]]:
-    """Those of a workspace one by one, since rdata fails on some functions and models."""
-    while pairs.tag is not None:
-        name, (value, pairs) = str(converted(pairs.tag)), pairs.value
-        try:
-            yield name, converted(value)
-        except (AssertionError, NotImplementedError, RecursionError, TypeError, ValueError):
-            if "row.names" in _attribute_names(value, converted):
-                raise
-
-
-def _attribute_names(value: Any, converted: Callable[[Any], Any]) -> Iterator[str]:
-    pairs = value.attributes
-    while pairs is not None and pairs.tag is not None:
-        yield converted(pairs.tag)
-        pairs = pairs.value[1]
-
-
-def _tables_in(content: Any, name: str) -> Iterator[tuple[str, pd.DataFrame]]:
-    if isinstance(content, pd.DataFrame):
-        yield name, content
-    elif hasattr(content, "coords") and content.ndim == 2 and content.dims[1] in content.coords:
-        table = content.to_pandas()  # a matrix with column names
-        has_names = content.dims[0] in content.coords
-        yield name, table.reset_index(names=ROW_NAMES) if has_names else table
-    elif isinstance(content, dict):
-        for part, inside in content.items():
-            yield from _tables_in(inside, f"{name}${part}" if name else str(part))
-
-
-def _from_data_frame(columns: Mapping[str, Any], attributes: Mapping[str, Any]) -> pd.DataFrame:
-    """Row names often are the studies' labels. A column that is itself a table is spread out."""
-    names = attributes["row.names"]
-    has_names = np.asarray(names).dtype.kind in "UO" and not all(map(str.isdigit, names))
-    flat: dict[str, Any] = {ROW_NAMES: list(names)} if has_names else {}
-    for header, values in columns.items():
-        if isinstance(values, pd.DataFrame) or getattr(values, "ndim", 1) == 2:
-            inner = values.to_pandas() if hasattr(values, "coords") else pd.DataFrame(values)
-            for part, column in inner.items():
-                flat[f"{header}.{part}" if inner.shape[1] > 1 else str(header)] = column.tolist()
-        else:
-            flat[str(header)] = _plain(values)
-    return pd.DataFrame(flat)
-
-
-def _plain(values: Any) -> list[Any]:
-    if isinstance(values, list):  # a list column, with a vector in each cell
-        return [cell if cell is None else ", ".join(map(str, np.ravel(cell))) for cell in values]
-    return list(values.tolist() if hasattr(values, "tolist") else values.to_numpy().tolist())
-
-
-def _from_haven(values: Any, attributes: Mapping[str, Any]) -> np.ndarray:
-    """A column that R's haven package read from SPSS or Stata."""
-    named = attributes.get("labels")
-    names = next(iter(getattr(named, "coords", {}).values()), None)
-    labels = {} if names is None else dict(zip(_plain(named), _plain(names), strict=True))
-    cells = _plain(values)
-    low, high = _plain(attributes["na_range"]) if "na_range" in attributes else (np.inf, -np.inf)
-    missing = {*_plain(attributes.get("na_values", np.array([])))}
-    missing |= {cell for cell in cells if isinstance(cell, int | float) and low <= cell <= high}
-    return _labelled(cells, labels | dict.fromkeys(missing))
-
-
-def _from_dates(days: Any, _: Mapping[str, Any]) -> np.ndarray:
-    start = datetime.date(1970, 1, 1)
-    dates = [None if pd.isna(day) else start + datetime.timedelta(day) for day in _plain(days)]
-    return np.array(dates, dtype=object)
+    frame = pd.DataFrame(table)
+    frame.attrs = {VALUE_LABELS: about.variable_value_labels, _TRUE_ENCODING: encoding}
+    return frame
 
 
 if __name__ == "__main__":

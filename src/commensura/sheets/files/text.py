@@ -120,6 +120,7 @@ _SEPARATORS = ("\t", ";", ",", "|")
 # Excel obeys this first line, and neither shows nor numbers it.
 _DECLARATION = re.compile(r'"?sep=([^\w\r\n"])"?[,;\t]*(\r\n?|\n)', re.IGNORECASE)
 _SAMPLE_CHARACTERS = 200_000
+_CONTROLS = re.compile(r"[\0-\x08\x0e-\x1f]")  # one byte in ten of a file that is not text
 
 
 def split(
@@ -146,6 +147,16 @@ def split(
 
 def _check_is_table(text: str, file: str) -> None:
     fix = "Open it in a spreadsheet program and save it as xlsx or CSV."
+    sample, before = text[:_SAMPLE_CHARACTERS], text.partition("\0")[0]
+    is_text = len(_CONTROLS.findall(sample)) < max(len(sample) / 100, 4)
+    if before and before != text and is_text:
+        lines = re.split(r"\r\n?|\n", before)
+        place = f'after "{tidy(lines[-1])[-30:]}"' if tidy(lines[-1]) else "at its start"
+        raise InputError(
+            f"{file}, line {len(lines)}: there is an invisible NUL character {place}, where "
+            "some text may have been lost. Type that cell again, or delete the character in a "
+            "text editor."
+        )
     if "\0" in text:
         raise InputError(f"{file} is damaged, or is neither text nor a workbook. {fix}")
     if re.match(r"\s*<(\?xml|!doctype|html|table|meta)", text, re.IGNORECASE):

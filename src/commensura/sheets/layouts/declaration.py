@@ -59,12 +59,14 @@ class Layout:
     outcome: str  # the column that separates outcomes; it is added if it has `outcome_parts`
     outcome_parts: tuple[str, ...] = ()  # numbers, and last a name
     not_read: tuple[str, ...] = ()  # headers that look like ours, and are not
+    no_evidence: str = ""  # a pattern for the keys of headers over remarks that settle nothing
     zero_is_placeholder: bool = False  # in the columns that a row's kind does not use
     headings: Headings | None = None
     estimates: Estimates | None = None
     # Two kinds of rows that hold the same people, or whose effects run opposite ways.
     overlapping: tuple[Mapping[str, Condition], Mapping[str, Condition]] | None = None
     opposed: Mapping[str, Condition] | None = None
+    oriented_by: str = ""  # the database's own effect, in which all rows run the same way
 
     def is_shown_by(self, keys: set[str]) -> bool:
         """By the keys of a row's cells, before it is known to be the header."""

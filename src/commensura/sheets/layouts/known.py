@@ -15,8 +15,21 @@ def _of_both_groups(first: str, second: str, **headers: str) -> dict[str, str]:
     }
 
 
+def _all_filled(columns: dict[str, str]) -> dict[str, CellTest]:
+    return dict.fromkeys(columns.values(), _FILLED)
+
+
 # The column that is added to RevMan 5's rows, under the name that RevMan Web gives it.
 GENERIC_ESTIMATE = "GIV Mean"
+
+# What RevMan 5, or the package of RevMan Web, says of an outcome.
+_STATED = (
+    *("Data Type", "Statistical Method", "Effect Measure", "Analysis Model", "Totals"),
+    *("Total Confidence Interval", "Swap event and non-event"),
+    *("Left Graph Label", "Right Graph Label", "Group Label 1", "Group Label 2"),
+)
+# The reasons for a risk of bias tell of a trial's design, which its reviewers have allowed for.
+_OF_BIAS = r".+_(judgement|support)"
 
 REVMAN_5 = Layout(
     "revman5",
@@ -47,16 +60,13 @@ REVMAN_5 = Layout(
     outcome="Analysis",
     outcome_parts=("Comparison Number", "Outcome Number", "Name"),
     not_read=("P(Q)", "P(Z)"),
+    no_evidence=_OF_BIAS,
     zero_is_placeholder=True,
     headings=Headings(
         "Name",
         ("Comparison Number", "Outcome Number", "Subgroup Number"),
         marked_by=("Data Type", "Q", "Z", "df"),
-        carried_down=(
-            *("Data Type", "Statistical Method", "Effect Measure", "Analysis Model", "Totals"),
-            *("Total Confidence Interval", "Swap event and non-event"),
-            *("Left Graph Label", "Right Graph Label", "Group Label 1", "Group Label 2"),
-        ),
+        carried_down=_STATED,
     ),
     estimates=Estimates("Effect Estimate", "CI Start", "CI End", "Weight", "SE"),
 )
@@ -97,7 +107,8 @@ REVMAN_WEB = Layout(
     ),
     outcome="Analysis",
     outcome_parts=("Analysis group", "Analysis number", "Analysis name"),
-    not_read=("Applicability",),
+    not_read=("Applicability", *_STATED),
+    no_evidence=_OF_BIAS,
     zero_is_placeholder=True,
     estimates=Estimates("Mean", "CI start", "CI end", "Weight"),
     overlapping=({"Applicability": ["SUBGROUP_ONLY"]}, {"Applicability": ["OVERALL_ONLY"]}),
@@ -125,6 +136,11 @@ CMA = Layout(
 
 _METAPSY_TABLE = _of_both_groups("1", "2", events="event_arm{}", n="totaln_arm{}")
 _METAPSY_MEANS = _of_both_groups("1", "2", m="mean_arm{}", sd="sd_arm{}", n="n_arm{}")
+_METAPSY_CHANGES = _of_both_groups(
+    "1", "2", change_m="mean_change_arm{}", change_sd="sd_change_arm{}", n="n_change_arm{}"
+)
+_METAPSY_BASELINES = _of_both_groups("1", "2", pre_m="baseline_m_arm{}", pre_sd="baseline_sd_arm{}")
+_METAPSY_G = {"g": ".g", "se": ".g_se"}
 SCORES = "scores"
 
 METAPSY = Layout(
@@ -144,26 +160,31 @@ METAPSY = Layout(
             left_out="A crossover trial whose two arms may be the same people. If the row holds "
             "the first period alone, give it a post_crossover of 0.",
         ),
-        RowKind("means", _METAPSY_MEANS, when={"mean_arm1": _FILLED}, outcome=SCORES),
+        RowKind("means", _METAPSY_MEANS, _all_filled(_METAPSY_MEANS), outcome=SCORES),
         RowKind(
             "change",
-            _of_both_groups(
-                "1",
-                "2",
-                change_m="mean_change_arm{}",
-                change_sd="sd_change_arm{}",
-                n="n_change_arm{}",
-                pre_m="baseline_m_arm{}",
-                pre_sd="baseline_sd_arm{}",
-            ),
-            when={"mean_change_arm1": _FILLED},
+            _METAPSY_CHANGES | _METAPSY_BASELINES,
+            _all_filled(_METAPSY_CHANGES),
             outcome=SCORES,
         ),
-        RowKind("table", _METAPSY_TABLE, when={"event_arm1": _FILLED}),
+        RowKind(
+            "table",
+            _METAPSY_TABLE,
+            {"event_arm1": _FILLED, "mean_arm1": _BLANK, "mean_change_arm1": _BLANK},
+        ),
         RowKind(
             "g", {"g": "precalc_g", "se": "precalc_g_se"}, {"precalc_g": _FILLED}, outcome=SCORES
         ),
-        RowKind("g", {"g": ".g", "se": ".g_se"}, outcome=SCORES),
+        RowKind("g", _METAPSY_G, _all_filled(_METAPSY_G), outcome=SCORES),
+        # Rows that lack something are read as far as they go, so that the report says what.
+        RowKind("means", _METAPSY_MEANS, {"mean_arm1": _FILLED}, outcome=SCORES),
+        RowKind(
+            "change",
+            _METAPSY_CHANGES | _METAPSY_BASELINES,
+            {"mean_change_arm1": _FILLED},
+            outcome=SCORES,
+        ),
+        RowKind("g", _METAPSY_G, outcome=SCORES),
     ),
     outcome="Analysis",
     outcome_parts=("outcome_type",),
@@ -173,6 +194,7 @@ METAPSY = Layout(
         *_of_both_groups("1", "2", a=".event_arm{}", b=".totaln_arm{}").values(),
     ),
     opposed={"outcome_type": ["response", "remission"]},
+    oriented_by=".g",
 )
 
 _TESTS = {"t": "t", "f": "F", "d": "d"}

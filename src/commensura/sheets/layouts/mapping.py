@@ -10,6 +10,7 @@ from commensura.sheets.files.table import SheetTable
 from commensura.sheets.headers.mapping import find_header
 from commensura.sheets.layouts.declaration import RowKind
 from commensura.sheets.layouts.recognising import LaidOut
+from commensura.sheets.layouts.signs import opposed_ready_made
 from commensura.sheets.layouts.stored_estimates import possible_metrics
 from commensura.sheets.mapped_rows import MappedRows
 
@@ -22,9 +23,10 @@ def is_mapped_by_hand(settings: SheetSettings) -> bool:
 
 def reserved_headers(table: SheetTable, settings: SheetSettings) -> set[str]:
     """The headers that must not be read by their names alone."""
-    if table.layout is None or is_mapped_by_hand(settings):
+    if table.layout is None:
         return set()
-    return table.layout.headers - _named_in(settings, table)
+    settled = set() if is_mapped_by_hand(settings) else table.layout.headers
+    return (settled | table.layout.remarks) - _named_in(settings, table)
 
 
 def apply_layout(rows: MappedRows, settings: SheetSettings) -> None:
@@ -57,8 +59,23 @@ def apply_layout(rows: MappedRows, settings: SheetSettings) -> None:
             _read(rows, name, sheet.header(named), is_of_kind, settings, taken)
     for name, named in layout.columns.items():
         _read(rows, name, sheet.header(named), np.ones(len(rows), dtype=bool), settings, taken)
+    if layout.oriented_by and "g" not in settings.columns:
+        _give_one_sign(rows, sheet)
     if layout.estimates and "yi" in rows.cells and "yi" not in settings.columns:
         rows.marks["possible_metrics"] = np.array(possible_metrics(sheet), dtype=object)
+
+
+def _give_one_sign(rows: MappedRows, sheet: LaidOut) -> None:
+    """A row that the sheet itself marks under `reverse` stays as it is marked."""
+    turned = opposed_ready_made(sheet) & rows.is_blank("reverse")
+    if turned.any():
+        header = sheet.header(sheet.layout.oriented_by) or ""
+        rows.put("reverse", turned, "yes", header)
+        rows.remark(
+            "note",
+            f'column "{header}" shows that the ready-made effects of {rows.numbered(turned)} have '
+            "the other sign than the differences of the means, so they were reversed.",
+        )
 
 
 def _read(

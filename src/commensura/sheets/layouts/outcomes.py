@@ -14,6 +14,7 @@ from commensura.sheets.files.table import SheetTable
 from commensura.sheets.headers.names import key
 from commensura.sheets.layouts.mapping import is_mapped_by_hand
 from commensura.sheets.layouts.recognising import LaidOut
+from commensura.sheets.layouts.signs import against_the_rest, opposed_ready_made
 from commensura.wording import quoted, row_ranges
 
 
@@ -31,8 +32,10 @@ def check_outcomes(
         is_reversed = np.isin(table.numbers, own["row"][own["reverse"]])
         findings += _several_outcomes(sheet, is_used, settings)
         _check_overlap(sheet, is_used)
-        if not is_mapped_by_hand(settings):
-            _check_directions(sheet, is_used, is_reversed)
+        findings += _never_pooled(sheet, is_used)
+        if not is_mapped_by_hand(settings) and sheet.layout.oriented_by:
+            _check_directions(sheet, is_used, is_reversed & ~opposed_ready_made(sheet))
+            findings += _opposed_scores(sheet, against_the_rest(sheet, is_used, is_reversed))
     return findings
 
 
@@ -90,6 +93,28 @@ def _check_overlap(sheet: LaidOut, is_used: Mask) -> None:
             f"where: {{{header}: {{not: {values}}}}}.",
             fix={"where": {header: {"not": overlapping[0][header]}}},
         )
+
+
+def _never_pooled(sheet: LaidOut, is_used: Mask) -> list[Finding]:
+    is_apart = is_used & (np.array([each.casefold() for each in sheet.texts("Totals")]) == "no")
+    if not sheet.layout.estimates or is_apart.sum() < 2:
+        return []
+    message = (
+        f"{sheet.typed.place}: the review in RevMan shows rows {_rows(sheet, is_apart)} without "
+        "any total, and here they are pooled. Check that they belong together."
+    )
+    return [Finding("warning", message)]
+
+
+def _opposed_scores(sheet: LaidOut, is_opposed: Mask) -> list[Finding]:
+    if not is_opposed.any():
+        return []
+    message = (
+        f'{sheet.typed.place}: by column "{sheet.header(sheet.layout.oriented_by)}", these rows '
+        f"run the other way from the rest: {_rows(sheet, is_opposed)}. If higher scores "
+        'mean the opposite there, write yes for them in a column "reverse".'
+    )
+    return [Finding("warning", message, gravity="grave")]
 
 
 def _check_directions(sheet: LaidOut, is_used: Mask, is_reversed: Mask) -> None:

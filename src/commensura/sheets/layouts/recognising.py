@@ -10,14 +10,18 @@ import numpy as np
 
 from commensura.arrays import Floats, Mask
 from commensura.errors import InputError
-from commensura.settings.base import Condition
+from commensura.settings.base import CellTest, Condition
 from commensura.settings.sheet import SheetSettings
 from commensura.sheets.conditions import TypedLevels
 from commensura.sheets.files.table import SheetTable
 from commensura.sheets.headers.names import key
 from commensura.sheets.layouts.declaration import Headings, Layout, RowKind
 from commensura.sheets.layouts.known import GENERIC_ESTIMATE, LAYOUTS
-from commensura.sheets.layouts.stored_estimates import generic_estimates
+from commensura.sheets.layouts.stored_estimates import (
+    generic_estimates,
+    is_interval_from,
+    stored_results,
+)
 from commensura.sheets.mapped_rows import rough_numbers
 from commensura.sheets.values.cells import Cell, as_text, is_blank
 from commensura.wording import quoted
@@ -53,6 +57,12 @@ class LaidOut:
     def headers(self) -> set[str]:
         """The table's own spelling of each header whose meaning the layout settles."""
         return {header for named in self.layout.headers if (header := self.header(named))}
+
+    @property
+    def remarks(self) -> set[str]:
+        """The headers whose cells are no evidence on how a row's numbers are to be read."""
+        pattern = self.layout.no_evidence
+        return {each for each in self.columns if pattern and re.fullmatch(pattern, key(each))}
 
     def cells(self, named: str) -> Sequence[Cell]:
         header = self.header(named)
@@ -96,6 +106,8 @@ def with_layout(table: SheetTable, settings: SheetSettings) -> SheetTable:
     layout = sheet.layout
     levels = _read_headings(sheet, layout.headings) if layout.headings else _name_outcomes(sheet)
     sheet.kinds = _kinds(sheet, levels)
+    if layout.estimates and not layout.headings:
+        _restore_empty_tables(sheet)
     if any(kind.outcome for kind in layout.kinds):
         named = zip(sheet.kinds, sheet.cells(layout.outcome), strict=True)
         sheet.columns[layout.outcome] = [kind.outcome or outcome for kind, outcome in named]
@@ -223,6 +235,30 @@ def _follow_outcome(chosen: np.ndarray, outcomes: np.ndarray, is_study: Mask) ->
     usual = dict(pair for pair, _ in reversed(counts.most_common()))
     for at in np.flatnonzero(~known & is_study).tolist():
         chosen[at] = usual.get(outcomes[at], -1)
+
+
+def _restore_empty_tables(sheet: LaidOut) -> None:
+    """A table with no events is all zeros, and RevMan Web may have left a generic SE beside it."""
+    names = np.array([kind.name for kind in sheet.kinds])
+    outcomes = np.array(sheet.texts(sheet.layout.outcome), dtype=object)
+    is_generic, estimates = names == "generic", np.nan_to_num(sheet.numbers(GENERIC_ESTIMATE))
+
+    def in_outcome_of(rows: Mask) -> Mask:
+        found = set(outcomes[rows])
+        return np.array([outcome in found for outcome in outcomes], dtype=bool)
+
+    sizes = [sheet.numbers(sheet.layout.columns[name]) > 0 for name in ("n1", "n2")]
+    is_used = is_interval_from(sheet, sheet.numbers("GIV SE"))
+    is_stored = np.isfinite(stored_results(sheet)[0])
+    is_idle = np.where(
+        estimates == 0,
+        ~in_outcome_of(is_generic & (estimates != 0)) | (in_outcome_of(is_stored) & ~is_stored),
+        in_outcome_of(is_stored & (names == "table")),
+    )
+    is_stated = sheet.meets({"Data Type": CellTest(contains=["dichotomous"])})
+    is_table = is_generic & np.all(sizes, axis=0) & (is_stated | is_idle) & ~is_used
+    table = next(kind for kind in sheet.layout.kinds if kind.name == "table")
+    sheet.kinds = [table if at else kind for at, kind in zip(is_table, sheet.kinds, strict=True)]
 
 
 def _blank_placeholders(sheet: LaidOut) -> None:
