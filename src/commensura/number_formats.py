@@ -2,7 +2,8 @@
 
 Effects have three decimals, and two inside figures. Variances, slopes and the like, whose size
 varies, have three significant digits. p values have three decimals. Rounding never hides which
-side of zero a limit is on, or which side of .05 a p value is on.
+side of zero a limit is on, or which side of .05 a p value is on. What would need over seven
+decimals is given with a power of ten.
 """
 
 import math
@@ -11,6 +12,7 @@ from functools import partial
 from typing import TypeGuard
 
 BLANK = "–"
+_MOST_DECIMALS = 7
 
 
 def known(value: float | None) -> TypeGuard[float]:
@@ -24,27 +26,37 @@ def _with_minus(text: str) -> str:
 def fixed(value: float | None, decimals: int = 3) -> str:
     if not known(value):
         return BLANK
+    if decimals > _MOST_DECIMALS and abs(value) < 1e-3:
+        if round(value, decimals) == 0:
+            return "0"
+        digits = decimals + math.floor(math.log10(abs(round(value, decimals))) + 1e-9)
+        return _with_minus(f"{round(value, decimals):.{digits}e}")
     return _with_minus(f"{value:z.{decimals}f}" if abs(value) < 1e6 else f"{value:.2e}")
 
 
 def limit(value: float | None, decimals: int = 3, null: float = 0) -> str:
     """One end of an interval, with further decimals if it would otherwise read as the null."""
-    while known(value) and value != null and round(value, decimals) == null and decimals < 6:
+    while known(value) and value != null and round(value, decimals) == null:
         decimals += 1
-    return fixed(value, decimals)
+    is_tiny = known(value) and decimals > _MOST_DECIMALS and round(value, decimals - 1) == 0 == null
+    return significant(value) if is_tiny else fixed(value, decimals)
 
 
 def significant(value: float | None) -> str:
     if not known(value) or value == 0:
         return fixed(value, 0)
     decimals = 2 - math.floor(math.log10(abs(float(f"{value:.2e}"))))
-    return fixed(value, max(decimals, 0)) if decimals <= 7 else _with_minus(f"{value:.2e}")
+    return (
+        fixed(value, max(decimals, 0))
+        if decimals <= _MOST_DECIMALS
+        else _with_minus(f"{value:.2e}")
+    )
 
 
 def aligned(errors: Iterable[float]) -> Callable[[float | None], str]:
     """One number of decimals for a table of coefficients: three digits of the smallest SE."""
     decimals = max(3, 2 - math.floor(math.log10(min(filter(None, errors), default=1))))
-    return partial(limit, decimals=decimals) if decimals <= 7 else significant
+    return partial(limit, decimals=decimals) if decimals <= _MOST_DECIMALS else significant
 
 
 def p_value(p: float | None) -> str:

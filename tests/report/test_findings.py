@@ -108,7 +108,7 @@ def test_small_differences_get_more_decimals():
 
 def test_a_moderator_is_named_and_credited_with_heterogeneity_only_on_evidence(asthma):
     results, year = asthma.results, asthma.results.model.moderators["year"]
-    assert "varies with year" in moderators.verdict(year)
+    assert "varies with year" in moderators.verdict(results, year)
     assert "46% of the heterogeneity" in moderators.details(results, year)
     for text in (
         moderators.details(results, replace(year, p=0.3, r2=91.9)),
@@ -123,14 +123,14 @@ def test_tables_name_their_test_and_their_scale(bcg):
     assert "risk ratio" in bcg.block("table-moderator-3-pairs").caption
 
 
-def test_a_stable_verdict_is_explained_where_an_adjustment_lands_far_off(asthma, bcg):
-    # PET-PEESE changes the sign for asthma; for BCG all adjustments stay within the interval.
-    assert "overstate" in asthma.text("reporting-bias")
-    assert "overstate" not in bcg.text("reporting-bias")
+def test_an_adjustment_that_lands_far_off_is_not_called_stable(asthma):
+    # PET-PEESE changes the sign, but the funnel is not clearly asymmetric.
+    assert "Inconclusive" in asthma.text("reporting-bias")
+    assert "Stable" not in asthma.text("reporting-bias")
 
 
 def test_a_crossing_is_a_plain_fact_and_borderline_is_said_once(asthma):
-    assert "sensitive to" not in asthma.text("summary")
+    assert "The result is sensitive to" not in asthma.text("summary")
     assert re.search(r"Hedges[^.]*includes zero", asthma.text("sensitivity"))
     rows = pd.DataFrame(
         {"study": list("ABCDEF"), "yi": [0.1, 0.2, 0.15, 0.2, 0.1, 0.25], "vi": 0.04}
@@ -188,6 +188,6 @@ def test_rows_of_other_outcomes_are_counted_apart_from_those_left_out():
     report = report_of(
         studies=rows, metric="risk_ratio", where={"site": "rural"}, sensitivity=QUICK
     )
-    assert re.search(r"Of 11 .* 1 was left out\. Another 22 rows", report.text("summary"))
+    assert "Of 11 selected rows of data, 1 was left out." in report.text("summary")
     assert report.table("left-out")["Study"] == ["Invented000"]
     assert "22 rows. Not selected" in report.text("audit")

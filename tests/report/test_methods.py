@@ -40,7 +40,7 @@ CLAIMS = {
     "prediction interval": lambda r: r.overall.pi_low is not None,
     "Absolute effects": lambda r: r.model.absolute_effect,
     "meta-regression": lambda r: fits(r) and r.model.settings.pooling == "inverse_variance",
-    "pooled apart": lambda r: fits(r) and r.model.settings.pooling != "inverse_variance",
+    "pooled by itself": lambda r: fits(r) and r.model.settings.pooling != "inverse_variance",
     "Holm": lambda r: any(len(each.pairwise) > 1 for each in fits(r)),
     "Hedges' g": lambda r: any("Hedges' g" in step.name for step in steps(r)),
     "small-sample bias": lambda r: r.settings.conversion.small_sample_correction,

@@ -184,14 +184,15 @@ def test_the_multiverse_crosses_the_defensible_choices_that_touch_the_review():
         "contrast": {"1", "2", "3", "4"},
         "coefficients": {"all", "direct"},
         "tau2_estimator": {"REML", "ML", "DL", "PM", "HE", "HS", "SJ"},
+        "test": {"t", "z", "knha"},
     }
     # Pearson correlations alone give three analyses: two variances on r, and the only one on z.
-    assert len(table.drop_duplicates(list(choices))) == len(table) == (3 * 2 * 2 * 4 + 3) * 7
+    assert len(table.drop_duplicates(list(choices))) == len(table) == (3 * 2 * 2 * 4 + 3) * 7 * 3
     for row in table[table["metric"] == "r"].sample(8, random_state=1).itertuples():
         assert [getattr(row, name) for name in NUMBERS] == separate_run(
             rows[rows["design"] == "continuous"] if row.coefficients == "direct" else rows,
             sheet={"fill": {"contrast": row.contrast}},
-            model={"tau2": row.tau2_estimator, "test": "t"},
+            model={"tau2": row.tau2_estimator, "test": row.test},
             two_by_two=row.two_by_two,
             variance_at=row.variance_at,
         )

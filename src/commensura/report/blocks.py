@@ -42,6 +42,7 @@ class Check:
     topic: str
     text: str
     status: Status = "neutral"
+    see: Sequence[str] = ()  # the anchors of the tables and figures that hold its numbers
 
     @property
     def mark(self) -> str:
@@ -129,11 +130,11 @@ class Document:
                     names[block.anchor] = f"{series}{counts[series]}"
         return names
 
-    def with_pointer(self, block: Paragraph) -> str:
+    def with_pointer(self, block: Paragraph | Check) -> str:
         """The text, naming its tables and figures before the closing full stop."""
         names = self.pointer(block.see)
         text = f"{block.text.removesuffix('.')} ({names})." if names else block.text
-        return f"{text} {block.then}" if block.then else text
+        return f"{text} {block.then}" if isinstance(block, Paragraph) and block.then else text
 
     def pointer(self, anchors: Sequence[str]) -> str:
         """The names of those among some tables and figures that the document has."""

@@ -12,7 +12,7 @@ from commensura.report.sections.audit import audit
 from commensura.report.sections.forest.figures import Forest
 from commensura.report.sections.methods import methods, prisma
 from commensura.report.sections.moderators import moderator_figures, moderator_tables, moderators
-from commensura.report.sections.pooled_effect import model_table, pooled_effect
+from commensura.report.sections.pooled_effect import absolute_table, model_table, pooled_effect
 from commensura.report.sections.provenance import provenance
 from commensura.report.sections.sensitivity import reporting_bias, sensitivity
 from commensura.report.sections.studies import (
@@ -54,7 +54,7 @@ def compose(results: Results) -> Document:
 
 def _full_results(results: Results, forest: Forest, figures: list[Figure]) -> Section:
     tables, behind_figures = moderator_tables(results)
-    blocks: list[Block] = [model_table(results), *tables, *figures]
+    blocks: list[Block] = [model_table(results), *absolute_table(results), *tables, *figures]
     if results.overall.n_studies > MOST_STUDIES_IN_MAIN_PART:
         blocks += characteristics(results)
     if forest.is_long:

@@ -42,7 +42,11 @@ class Scale:
         width = (result.ci_high or 0) - (result.ci_low or 0)
         needed = 1 - math.floor(math.log10(width)) if 0 < width < math.inf else 2
         fewest = 1 if width >= 10 and not record.has_log_axis else 2
-        return cls(record, level, min(max(needed, fewest), 6))
+        # An outcome's own units may be of any size; only there do six decimals not suffice.
+        size = max(abs(result.ci_low or 0), abs(result.ci_high or 0))
+        is_tiny = math.isinf(record.plausible) and not record.has_log_axis and 0 < size < 1
+        most = 5 - math.floor(math.log10(size)) if is_tiny else 6
+        return cls(record, level, min(max(needed, fewest), most))
 
     @property
     def finer(self) -> Self:
@@ -116,6 +120,7 @@ class Scale:
 
     def effect(self, result: Estimated, kind: str = "CI") -> str:
         """An estimate with its interval, such as "RR = 0.49 (95% CI 0.33 to 0.73)"."""
+        kind = "credible interval" if getattr(result, "is_posterior", False) else kind
         value = self.value(result.estimate)
         return value if result.ci_low is None else f"{value} ({self.interval(result, kind)})"
 

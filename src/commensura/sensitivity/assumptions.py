@@ -150,7 +150,8 @@ def _not_significant_at_zero(review: Review) -> Iterator[Variant]:
 def curves(review: Review) -> list[Curve]:
     """One for each assumed number that bears on the result."""
     found = (_curve(review, each, each.span) for each in assumed_columns(review) if each.span)
-    return [curve for curve in found if np.ptp(curve.ci_low) + np.ptp(curve.ci_high) > 1e-12]
+    noise = 1e-11 * review.se
+    return [curve for curve in found if np.ptp(curve.ci_low) + np.ptp(curve.ci_high) > noise]
 
 
 def _curve(review: Review, assumed: Assumed, span: _Span) -> Curve:

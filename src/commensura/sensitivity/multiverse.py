@@ -88,7 +88,17 @@ def _model_choices(review: Review) -> Choices:
             estimators = (review.model.pooling, *estimators)
         multilevel = review.model.dependence == "multilevel"
         choices["tau2_estimator"] = ("REML", "ML") if multilevel else estimators
+        if len(tests := _tests(review)) > 1:
+            choices["test"] = tests
     return choices
+
+
+def _tests(review: Review) -> tuple[str, ...]:
+    """The review's own first, unless it is only the choice between two of the others."""
+    model = review.model
+    others = ("t",) if model.dependence == "multilevel" or model.test == "cr2" else ("z", "knha")
+    own = () if model.test == "knha_or_z" and "knha" in others else (model.test,)
+    return tuple(dict.fromkeys((*own, *others)))
 
 
 def _combinations(choices: Choices, names: set[str]) -> Iterator[dict[str, Any]]:
@@ -114,26 +124,25 @@ def _analyses(review: Review, base: ConversionSettings, choices: Choices) -> lis
             at = settings.changed(variance_at=late.get("variance_at", base.variance_at))
             effects = own.among(rows, at)
             data = hash(tuple(x[effects.used].tobytes() for x in (effects.y, effects.v)))
-            for last in _combinations(choices, {"tau2_estimator"}):
+            for last in _combinations(choices, {"tau2_estimator", "test"}):
                 tau2 = last.get("tau2_estimator", review.model.pooling)
-                # A common effect of tables rests on their cells, whatever the effects are.
-                of_cells = (
-                    tau2 == review.model.pooling
-                    and review.model.pools_tables
-                    and review.model.tau2 == "none"
-                )
-                key = effects.used.tobytes() if of_cells else data, tau2
+                # The pooling of tables has one test. Under a common effect it rests on their
+                # cells, whatever the effects are.
+                of_tables = tau2 == review.model.pooling and review.model.pools_tables
+                of_cells = of_tables and review.model.tau2 == "none"
+                test = review.model.test if of_tables else last.get("test", review.model.test)
+                key = effects.used.tobytes() if of_cells else data, tau2, test
                 if key not in distinct:
-                    distinct[key] = _Analysis(_result(review, effects, tau2))
+                    distinct[key] = _Analysis(_result(review, effects, tau2, test))
                 distinct[key].combinations.append(early | late | last)
     return list(distinct.values())
 
 
-def _result(review: Review, effects: Effects, tau2: str) -> Result | str:
+def _result(review: Review, effects: Effects, tau2: str, test: str) -> Result | str:
     is_own = tau2 == review.model.pooling
     try:
         return review.pool(
-            effects, None if is_own else review.by_inverse_variance().changed(tau2=tau2)
+            effects, None if is_own else review.by_inverse_variance().changed(tau2=tau2, test=test)
         )
     except InputError as error:
         return f"Not fitted. {error}"
@@ -147,13 +156,17 @@ def _summary(table: pd.DataFrame, matters: pd.DataFrame) -> MultiverseSummary:
         reason = too_few if len(table) > 1 else "No choice touches this review."
         return MultiverseSummary(len(table), reason)
     estimate = fitted["estimate"]
-    varies = estimate.max() - estimate.min() > 1e-10
+    varies = estimate.max() - estimate.min() > 1e-9 * fitted["se"].max()
 
     def explained(choice: str) -> float:
         touched = fitted[matters[choice][fitted.index]]
         means = touched.groupby(choice)["estimate"].transform("mean")
         between = float(((means - means.mean()) ** 2).sum())
-        return between / float(((estimate - estimate.mean()) ** 2).sum()) if varies else 0.0
+        return (
+            between / float(((estimate - estimate.mean()) ** 2).sum())
+            if varies and choice != "test"
+            else 0.0
+        )
 
     shares = {str(choice): explained(choice) for choice in matters.columns}
     return MultiverseSummary(

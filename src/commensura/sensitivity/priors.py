@@ -6,6 +6,7 @@ from commensura.errors import InputError
 from commensura.metrics import METRICS
 from commensura.models.bayesian import bayesian_model
 from commensura.models.overall_results import FEW_STUDIES
+from commensura.models.records import Posterior
 from commensura.sensitivity.records import Bayesian, Result, Variant
 from commensura.sensitivity.review import Review
 
@@ -37,7 +38,8 @@ def by_prior(review: Review, fits: Bayesian | str) -> Iterator[Variant]:
     for change, fit in priors.items():
         note = f"A credible interval, under a half-normal prior on τ of scale {fit.tau_scale:.3g}."
         note += f" {fit.conflict} Widen them under model.priors." * bool(fit.conflict)
-        numbers = fit.mean, fit.sd, fit.ci_low, fit.ci_high, None, fit.tau_median**2
-        yield Variant(
-            "model", LABEL + change, _NAME + change, Result(review.main.k, *numbers, ""), note
-        )
+        yield Variant("model", LABEL + change, _NAME + change, as_result(fit, review.main.k), note)
+
+
+def as_result(fit: Posterior, k: int) -> Result:
+    return Result(k, fit.mean, fit.sd, fit.ci_low, fit.ci_high, None, fit.tau_median**2, "")

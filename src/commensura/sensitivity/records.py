@@ -22,6 +22,11 @@ class Result:
     tau2: float
     note: str
 
+    @property
+    def is_posterior(self) -> bool:
+        """Then its interval is a credible one. Every other method has a test."""
+        return self.p is None
+
     @classmethod
     def of(cls, fitted: Any) -> Self:
         """From any record that has these fields among its own."""
@@ -66,6 +71,8 @@ class Verdict:
     highest: float | None
     rules: list[MetRule]  # met by the variants that make it sensitive, the gravest first
     crossings: list[MetRule]  # changes of sign or of significance, by chance or not
+    # Of a "stable" family: a variant moves the estimate far, but chance could be the cause.
+    inconclusive: bool = False
 
 
 @dataclass(frozen=True)
@@ -125,6 +132,8 @@ class Funnel:
     egger: Egger | None
     reason: str | None  # why there is no test
     uncorrected: bool = False  # whether corrections for artifacts were left out of it
+    significant: list[bool] = field(default_factory=list)  # at 5%, by each study's own numbers
+    selection_p: float | None = None  # of the selection model, where it finds results missing
 
 
 @dataclass(frozen=True)
@@ -144,6 +153,13 @@ class WorstCase:
     ci_high: float | None
     s_estimate: float | None
     s_limit: float | None
+
+    @property
+    def holds(self) -> bool:
+        """Whether the other studies by themselves show an effect in the favoured direction."""
+        if self.ci_low is None or self.ci_high is None:
+            return False
+        return self.ci_low > 0 if self.favoured == "positive" else self.ci_high < 0
 
 
 @dataclass(frozen=True)
@@ -225,9 +241,11 @@ class Advice:
 
 @dataclass(frozen=True)
 class RiskOfBias:
-    domains: list[str]
-    judgements: list[list[Judgement]]  # for each domain, of each effect
+    domains: list[str]  # the columns that judge any effect, an overall judgement among them
+    judgements: list[list[Judgement]]  # for each of those, of each effect
     studies_at_high_risk: int  # in any domain, for any of their effects
+    overall: str | None = None  # the column that sums up the others, and is no domain itself
+    blank: list[str] = field(default_factory=list)  # the sheet's domains that judge no effect
 
 
 @dataclass(frozen=True)

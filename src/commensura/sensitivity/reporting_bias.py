@@ -1,9 +1,11 @@
 """Run the small-study methods on one effect per study."""
 
 from collections.abc import Callable, Iterator
+from functools import cached_property
 
 import numpy as np
 
+from commensura.formulas.normal import critical_value
 from commensura.sensitivity import small_study
 from commensura.sensitivity.records import Egger, Funnel, Result, Variant, WorstCase
 from commensura.sensitivity.review import NotRun, Review
@@ -16,7 +18,8 @@ class ReportingBias:
     """Precision is the standard error at a true effect of zero.
 
     That one does not depend on the study's own estimate, which would tilt the funnel by itself.
-    Studies were published for what they observed, so corrections for artifacts are left out.
+    Studies were published for what they observed, so corrections for artifacts are left out, and
+    whether one was significant is decided on its own estimate and variance.
     """
 
     def __init__(self, review: Review, wanted: bool) -> None:
@@ -24,15 +27,37 @@ class ReportingBias:
         review = review.without_artifacts
         effects = review.effects
         self.y, self.v = review.by_study(effects.y, effects.v)
+        own = review.convert(variance_at="study", small_sample_correction=False)
+        self.own_y, self.own_v = review.by_study(own.y, own.v)
+        self.sign = 1 if review.main.estimate >= 0 else -1
         self.null_se = np.sqrt(review.by_study(effects.y, effects.variance_at(0))[1])
         # A multilevel model's test does not carry over to aggregates.
         test = "auto" if review.model.dependence == "multilevel" else review.model.test
         self.settings = review.by_inverse_variance().changed(dependence="independent", test=test)
         egger, reason = self._egger() if wanted else (None, None)
         aggregated = bool(len(self.y) < review.used.sum())
+        significant = np.abs(self.own_y) > critical_value(0.95) * np.sqrt(self.own_v)
         self.funnel = Funnel(
-            self.y.tolist(), self.null_se.tolist(), aggregated, egger, reason, self.uncorrected
+            self.y.tolist(),
+            self.null_se.tolist(),
+            aggregated,
+            egger,
+            reason,
+            self.uncorrected,
+            significant.tolist(),
+            self._selection_p() if wanted and len(self.y) >= FEWEST_STUDIES else None,
         )
+
+    @cached_property
+    def _selection(self) -> small_study.Selection:
+        return small_study.selection_model(self.own_y, self.own_v, self.settings, self.sign)
+
+    def _selection_p(self) -> float | None:
+        """Selection hides results that are not significant, so only a lack of those counts."""
+        try:
+            return self._selection.selection_p if self._selection.delta < 1 else None
+        except small_study.CannotFit:
+            return None
 
     def _egger(self) -> tuple[Egger | None, str | None]:
         """The test, or why there is none."""
@@ -51,12 +76,13 @@ class ReportingBias:
         if len(y) < FEWEST_STUDIES:
             raise NotRun(self.funnel.reason)
         # Selection makes small studies overstate the effect, so only that tilt counts.
-        egger, pooled = self.funnel.egger, np.average(y, weights=1 / v)
-        p = egger.p if egger and egger.slope * pooled > 0 else 1.0
+        egger = self.funnel.egger
+        tilt_p = egger.p if egger and egger.slope * self.sign > 0 else 1.0
+        selection_p = 1.0 if self.funnel.selection_p is None else self.funnel.selection_p
         methods: dict[str, Callable[[], Result]] = {
             TRIM_AND_FILL: lambda: small_study.trim_and_fill(y, v, settings, null_se),
             PET_PEESE: lambda: small_study.pet_peese(y, v, null_se, settings),
-            SELECTION_MODEL: lambda: small_study.selection_model(y, v, settings),
+            SELECTION_MODEL: lambda: self._selection,
         }
         for label, method in methods.items():
             names = "small_study", label, label[0].upper() + label[1:]
@@ -66,10 +92,11 @@ class ReportingBias:
                 yield Variant(*names, None, f"Not fitted. {obstacle.reason}")
             else:
                 note = adjusted.note + " Not corrected for artifacts." * self.uncorrected
+                p = selection_p if label == SELECTION_MODEL else tilt_p
                 yield Variant(*names, adjusted, note.strip(), chance_p=p)
 
     def worst_case(self) -> WorstCase | None:
         try:
-            return small_study.worst_case(self.y, self.v, self.settings)
+            return small_study.worst_case(self.own_y, self.own_v, self.settings, self.sign)
         except small_study.CannotFit:
             return None

@@ -171,7 +171,8 @@ class Review:
         variant = self.variant(family, label, name, self.effects, self.by_inverse_variance(model))
         if not model.pools_tables:
             return variant
-        return replace(variant, note=f"Pooled by inverse variance. {variant.note}".strip())
+        note = f"Pooled by inverse variance. {variant.note}".strip()
+        return replace(variant, name=f"{name}, with inverse variances", note=note)
 
     def by_inverse_variance(self, model: ModelSettings | None = None) -> ModelSettings:
         """For the methods that take effects and variances, whatever the review pools."""

@@ -1,7 +1,7 @@
 """Read the reviewers' judgements of risk of bias, and refit without the results at high risk."""
 
 import re
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterable, Iterator, Sequence
 from typing import Any
 
 import numpy as np
@@ -29,10 +29,50 @@ def worst(judgements: Iterable[Judgement]) -> Judgement:
     return max(judgements, key=_ORDER.index)
 
 
-def read_judgements(review: Review, domains: list[str]) -> RiskOfBias:
-    judgements: list[Any] = [_domain(review, name)[review.used].tolist() for name in domains]
-    high = np.isin(judgements, "high").any(axis=0)
-    return RiskOfBias(domains, judgements, len(set(review.study_codes[review.used][high])))
+def read_judgements(review: Review, columns: list[str]) -> RiskOfBias:
+    read: dict[str, Any] = {name: _domain(review, name)[review.used].tolist() for name in columns}
+    judged = {name: each for name, each in read.items() if set(each) != {"not judged"}}
+    blank = [name for name in (*columns, *_blank_siblings(review, columns)) if name not in judged]
+    high = np.isin(list(read.values()), "high").any(axis=0)
+    return RiskOfBias(
+        domains=list(judged),
+        judgements=list(judged.values()),
+        studies_at_high_risk=len(set(review.study_codes[review.used][high])),
+        overall=next(filter(_is_overall, judged), None),
+        blank=[name for name in blank if not _is_overall(name)],
+    )
+
+
+def _words(header: str) -> list[str]:
+    return re.findall(r"[^\W_]+", header.casefold())
+
+
+def _is_overall(header: str) -> bool:
+    return "overall" in _words(header)
+
+
+def _blank_siblings(review: Review, columns: list[str]) -> list[str]:
+    """RevMan exports a column of judgements for each domain, whether or not it was filled in."""
+    named = {tuple(_words(name)) for name in columns}
+    return [
+        str(header)
+        for header, cells in review.studies.other.items()
+        if _words(str(header))[-1:] == ["judgement"]
+        and tuple(_words(str(header))) not in named
+        and not cells[review.used].astype(object).fillna("").astype(str).str.strip().any()
+    ]
+
+
+def of_effects(judged: RiskOfBias, positions: Sequence[int]) -> Judgement:
+    """The worst judgement of some effects. An overall judgement stands in for blank domains."""
+    found = {
+        name: worst(domain[at] for at in positions)
+        for name, domain in zip(judged.domains, judged.judgements, strict=True)
+    }
+    if found.pop(judged.overall or "", "not judged") == "not judged":
+        return worst(found.values() or ["not judged"])
+    every = (domain[at] for domain in judged.judgements for at in positions)
+    return worst(each for each in every if each != "not judged")
 
 
 def _domain(review: Review, name: str) -> "pd.Series[str]":
@@ -68,6 +108,8 @@ def _plain(text: str) -> str:
 
 def without_high_risk(review: Review, judged: RiskOfBias) -> Iterator[Variant]:
     high = np.zeros(len(review.used), dtype=bool)
+    if not judged.domains:
+        raise NotRun("No study was judged.")
     high[review.used] = np.isin(judged.judgements, "high").any(axis=0)
     if not high.any():
         raise NotRun("No study was judged to be at high risk of bias.")

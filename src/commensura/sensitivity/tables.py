@@ -17,7 +17,7 @@ from commensura.settings.reader_names import CHOICE_NAMES, value_name
 
 LOGISTIC = "one-stage logistic model"
 _FEW_EXPECTED = 5  # in a cell, for a normal approximation (Cochran 1954)
-_MANY_WITH_ZERO = 1 / 3
+MANY_WITH_ZERO = 1 / 3
 
 
 def by_pooling(review: Review) -> Iterator[Variant]:
@@ -27,7 +27,11 @@ def by_pooling(review: Review) -> Iterator[Variant]:
         return
     for pooling in ModelSettings.choices("pooling"):
         model = review.model.changed(pooling=pooling)
-        if pooling != review.model.pooling and not model.unsuited_to(metric):
+        # RevMan's random-effects model only borrows from the method that it is named after.
+        is_own = pooling == review.model.pooling and (
+            review.model.tau2 == "none" or not review.model.pools_tables
+        )
+        if not is_own and not model.unsuited_to(metric):
             yield _pooled_by(review, pooling)
     if metric.table_measure == "OR":
         yield _logistic(review)
@@ -78,7 +82,7 @@ def rare_events(review: Review) -> RareEvents | None:
     weights = 1 / (review.effects.v + review.main.tau2)
     share = weights[rows][sparse].sum() / weights[review.used].sum()
     with_zero = int((a * b * c * d == 0).sum())
-    if share <= 0.5 and with_zero < _MANY_WITH_ZERO * review.main.k:
+    if share <= 0.5 and with_zero < MANY_WITH_ZERO * review.main.k:
         return None
     risk = float(min((a + c).sum(), (b + d).sum()) / n.sum())
     other = _pooled_by(review, "mantel_haenszel")

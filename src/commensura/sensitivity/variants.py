@@ -25,6 +25,8 @@ DEFENSIBLE: dict[str, tuple[str | bool, ...]] = {
 }
 _NO_BIAS = 1e-9
 TEXTBOOK = "textbook formula"
+# The labels of the variants that take each study's numbers as they are.
+OWN_NUMBERS = ("variance_at: study", "small_sample_correction: false")
 
 
 def defensible_values(settings: ConversionSettings) -> dict[str, tuple[str | bool, ...]]:

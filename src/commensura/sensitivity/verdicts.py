@@ -42,6 +42,13 @@ def verdict(family: str, main: Result, se: float, variants: Sequence[Variant], w
     least = NOTABLE_SHIFT if family in _TESTED_FAMILIES else LARGE_SHIFT
     level = _LEVELS.get(family, ALPHA)
     moved = [each for each in counted if shift(each) > least and (each[0].chance_p or 0) < level]
+
+    def is_large(fitted: tuple[Variant, Result]) -> bool:
+        # A wild study inflates the main error too, so other data are also judged by their own.
+        variant, result = fitted
+        is_apart = not result.ci_low <= main.estimate <= result.ci_high
+        return shift(fitted) > LARGE_SHIFT or (is_apart and variant.chance_p is not None)
+
     estimates = [result.estimate for _, result in counted]
     return Verdict(
         family=family,
@@ -53,6 +60,7 @@ def verdict(family: str, main: Result, se: float, variants: Sequence[Variant], w
         highest=max(estimates, default=None),
         rules=[*_crossings(main, moved), _met("estimate_moves", moved)] if moved else [],
         crossings=_crossings(main, counted),
+        inconclusive=not moved and any(map(is_large, counted)),
     )
 
 

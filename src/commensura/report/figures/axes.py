@@ -23,7 +23,10 @@ def effect_ticks(metric: Metric, low: float, high: float, most: int) -> dict[flo
         values = np.asarray(evenly.tick_values(*ends))
         decimals = max(0, -math.floor(math.log10(values[1] - values[0]) + 1e-9))
         shown = [float(value) for value in values if ends[0] <= value <= ends[1]]
-        labels = [f"{value:z.{decimals}f}" for value in shown]
+        labels = [
+            f"{value:z.{decimals}f}" if decimals < 7 else f"{round(value, decimals):zg}"
+            for value in shown
+        ]
     return {
         metric.from_display(value): label.replace("-", "−")
         for value, label in zip(shown, labels, strict=True)

@@ -13,7 +13,7 @@ from commensura.report.figures.lettering import text_width, wrapped
 from commensura.report.figures.style import WIDTH
 from commensura.report.scale import Estimated, Scale
 
-Kind = Literal["heading", "note", "point", "comparison", "diamond", "prediction"]
+Kind = Literal["heading", "note", "point", "comparison", "diamond", "prediction", "not estimable"]
 
 _ROW, EXTRA_LINE, GAP, INDENT = 10.5, 8.5, 7.0, 5.0
 _PAGE = 660.0  # points, leaving room on A4 for a caption
@@ -94,12 +94,16 @@ class IntervalLayout:
 
     @cached_property
     def columns(self) -> list[Column]:
-        estimate = f"{self.scale.metric.symbol} [{self.scale.percent} CI]"
+        is_mixed = any(getattr(row.result, "is_posterior", False) for row in self.rows)
+        kind = "interval" if is_mixed else "CI"
+        estimate = f"{self.scale.metric.symbol} [{self.scale.percent} {kind}]"
         return [*self.before, Column(""), Column(estimate), *self.after]
 
     def _texts(self, row: Row) -> list[str]:
         estimate, low, high = row.values
         value = [self.scale.number(estimate) if numbers.known(estimate) else "", ""]
+        if row.kind == "not estimable":
+            value[1] = "Not estimable"
         if numbers.known(low):
             value[1] = f"[{self.scale.limit(low)}, {self.scale.limit(high)}]"
         before = [*row.before, *[""] * (len(self.before) - len(row.before))]

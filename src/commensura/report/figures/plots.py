@@ -26,7 +26,7 @@ from commensura.report.figures.style import (
     drawing,
     plain_plot,
 )
-from commensura.sensitivity.records import Curve
+from commensura.sensitivity.records import Curve, Funnel
 
 _MOST_VECTOR_POINTS = 1000  # more are drawn as one picture, which keeps the files small
 
@@ -43,10 +43,10 @@ def finish_effect_plot(axes: Axes, metric: Metric) -> None:
     label_effects(axes.yaxis, metric, 6)
 
 
-def _points(axes: Axes, x: Any, y: Any, areas: Any = 12) -> None:
+def _points(axes: Axes, x: Any, y: Any, areas: Any = 12, fill: Any = "white") -> None:
     many = len(x) > _MOST_VECTOR_POINTS
     axes.scatter(
-        x, y, areas, "white", edgecolors=INK, linewidths=0.6, alpha=0.8, zorder=3, rasterized=many
+        x, y, areas, fill, edgecolors=INK, linewidths=0.6, alpha=0.8, zorder=3, rasterized=many
     )
 
 
@@ -92,17 +92,18 @@ def assumption_plot(curve: Curve, metric: Metric) -> list[Drawing]:
     return [page]
 
 
-def funnel_plot(y: Floats, null_se: Floats, pooled: float, metric: Metric) -> list[Drawing]:
+def funnel_plot(funnel: Funnel, pooled: float, metric: Metric, has_contours: bool) -> list[Drawing]:
     """With contours of significance (Peters et al. 2008)."""
     page = drawing(170)
     axes = axes_at(page, 52, 28, WIDTH - 160, 138)
-    bottom = 1.1 * null_se.max()
+    bottom = 1.1 * max(funnel.null_se)
     contours = ((2.576, PALE, "0.01 < p < 0.05"), (1.960, "#b4c2d1", "0.05 < p < 0.10"))
-    for z, colour, label in (*contours, (1.645, "white", None)):
+    for z, colour, label in (*contours, (1.645, "white", None)) * has_contours:
         corners = [0, -z * bottom, z * bottom], [0, bottom, bottom]
         axes.fill(*corners, color=colour, linewidth=0, label=label)
     axes.axvline(pooled, color=ACCENT, linewidth=0.8, linestyle="--", label="Pooled estimate")
-    _points(axes, y, null_se)
+    fills = [INK if each else "white" for each in funnel.significant]
+    _points(axes, funnel.y, funnel.null_se, fill=fills)
     axes.set(ylim=(bottom, 0), xlabel=axis_title(metric), ylabel="Standard error under no effect")
     axes.yaxis.set_major_locator(MaxNLocator(5, steps=[1, 2, 5, 10]))
     label_effects(axes.xaxis, metric, 9)

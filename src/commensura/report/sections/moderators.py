@@ -62,7 +62,7 @@ def moderators(results: Results, figures: list[Figure]) -> Section:
         fits["regression"] = "Joint regression", regression
     paragraphs = [
         Paragraph(
-            words.verdict(fit),
+            words.verdict(results, fit),
             f"{title}.",
             see=[f"figure-{key}", f"table-{key}"],
             then=words.details(results, fit),
@@ -106,7 +106,7 @@ def _slope_figure(results: Results, key: str, name: str, moderator: Moderator) -
         key,
         f"Effects against {shown}, with the fitted line and its {results.scale.percent} band. "
         "Larger circles weigh more.",
-        f"Scatter plot of the effects against {shown}. {words.verdict(moderator)}",
+        f"Scatter plot of the effects against {shown}. {words.verdict(results, moderator)}",
         lambda: bubble_plot(x, y, weights, line, capitalized(shown), results.metric),
     )
 

@@ -25,7 +25,9 @@ def pooled_effect(results: Results) -> Section:
         ),
         Paragraph(sentences(*(part(results) for part in variation)), "Heterogeneity."),
         Paragraph(
-            finding.absolute_effect(absolute, results.scale) if absolute else "", "Absolute effect."
+            finding.absolute_effect(absolute, results.scale) if absolute else "",
+            "Absolute effect.",
+            see=["table-absolute"],
         ),
         Paragraph(
             finding.bayesian(results) if bayesian and bayesian.featured else "", "Bayesian model."
@@ -58,3 +60,23 @@ def model_table(results: Results) -> Table:
         scale_note(scale, "The SE is" if is_common else "The SE and τ² are"),
     )
     return Table("model", caption, columns, note=note)
+
+
+def absolute_table(results: Results) -> list[Table]:
+    absolute = results.model.absolute_effect
+    if not absolute or absolute.impossible == "estimate":
+        return []
+    values = {
+        "Control risk": 1000 * absolute.baseline_risk,
+        "Risk in group 1": 1000 * absolute.risk,
+        "Difference": absolute.per_1000,
+        "Lower": absolute.per_1000_low,
+        "Upper": absolute.per_1000_high,
+    }
+    show = numbers.significant
+    columns = [number_column(header, [value], show) for header, value in values.items()]
+    columns.append(count_column("Number needed to treat", [absolute.nnt]))
+    caption = (
+        f"The absolute effect, in events per 1,000, with its {results.scale.percent} interval."
+    )
+    return [Table("absolute", caption, columns, note=finding.impossible_limit(absolute))]

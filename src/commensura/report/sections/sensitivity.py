@@ -3,15 +3,15 @@
 from collections.abc import Iterator
 from functools import partial
 
-import numpy as np
-
 from commensura.report.blocks import Block, Figure, Paragraph, Section
 from commensura.report.figures import plots
 from commensura.report.figures.interval_layout import Column, Kind, Row
 from commensura.report.figures.intervals import IntervalPlot
 from commensura.report.results import Results
 from commensura.report.sections.effects import result_row, sibling_columns
-from commensura.report.text import finding, small_studies, verdicts
+from commensura.report.text import advice, finding, small_studies, verdicts
+from commensura.report.text.names import capitalized
+from commensura.sensitivity.priors import as_result
 from commensura.sensitivity.records import Curve, Variant
 
 _EVIDENCE = {"leave_one_out": ["figure-leave-one-out"]}
@@ -37,8 +37,10 @@ def sensitivity(results: Results) -> Section:
         blocks.append(Paragraph(text, "All choices at once.", see=["figure-specification-curve"]))
     if blocks:
         opening = (
-            "Each analysis changes one choice and refits. The result is called sensitive to a "
-            "choice that moves the estimate by more than chance would, and otherwise stable."
+            "Each analysis changes one choice and refits. The result is called sensitive if the "
+            "estimate moves by more than chance explains or, on the same data, by more than one "
+            "standard error. Otherwise it is stable if the shift is small, and inconclusive if it "
+            "is large."
         )
         blocks.insert(0, Paragraph(opening, see=["figure-robustness", "figure-variants"]))
     blocks += _robustness(results)
@@ -49,7 +51,8 @@ def sensitivity(results: Results) -> Section:
 def variant_row(results: Results, variant: Variant, label: str = "") -> Row:
     assert variant.result
     kind: Kind = "comparison" if variant.comparison else "point"
-    return result_row(results, kind, label or variant.name, variant.result, f"{variant.result.k:,}")
+    label = (label or variant.name) + " (credible interval)" * variant.result.is_posterior
+    return result_row(results, kind, label, variant.result, f"{variant.result.k:,}")
 
 
 def against_main(results: Results, rows: list[Row], header: str) -> IntervalPlot:
@@ -68,14 +71,35 @@ def counts_of_adjustments(results: Results) -> str:
     return text if found.funnel.aggregated and verdicts.counting(found, "small_study") else ""
 
 
+def quoted_on_first_page(results: Results) -> list[Variant]:
+    """Each result, other than the main one, that the summary gives."""
+    found = results.sensitivity
+    variants = [verdicts.decisive(results, verdict) for verdict in found.verdicts]
+    variants += verdicts.far_comparisons(results)
+    variants += verdicts.counting(found, "risk_of_bias")
+    variants.append(found.rare_events.alternative if found.rare_events else None)
+    others = {"Without the corrections for measurement": found.uncorrected}
+    for each in found.advice:
+        others[advice.name(each)] = each.beyond_cliff or each.result
+    if found.bayesian and found.bayesian.featured:
+        others["Bayesian model"] = as_result(found.bayesian.posterior, results.overall.k)
+    variants += [Variant("", name, name, result) for name, result in others.items()]
+    return [each for each in variants if each and each.result]
+
+
 def _robustness(results: Results) -> Iterator[Block]:
     ran = [each.family for each in results.sensitivity.verdicts if each.variants]
-    if len(ran) < 2:
+    quoted = quoted_on_first_page(results)
+    if len(ran) < 2 and not quoted:
         return
-    rows = [variant_row(results, verdicts.furthest(results, family)) for family in ran]
+    furthest = [verdicts.furthest(results, family) for family in ran]
+    distinct = {each.name: each for each in (*furthest, *quoted)}
+    rows = [variant_row(results, each) for each in distinct.values()]
+    kinds = ["the analysis of each kind that moves the estimate most"] * bool(ran)
+    kinds += ["the results that the summary quotes"] * (len(distinct) > len(furthest))
     yield Figure(
         "robustness",
-        "The analysis of each kind that moves the estimate most. The band is the main interval."
+        f"{capitalized(', and '.join(kinds))}. The band is the main interval."
         + counts_of_adjustments(results),
         f"The estimates and intervals of {len(rows)} analyses, beside the main result.",
         against_main(results, rows, "Analysis").draw,
@@ -102,8 +126,8 @@ def reporting_bias(results: Results) -> Section:
         blocks.append(Paragraph(small_studies.asymmetry(results), see=["figure-funnel"], then=then))
     if adjusted.variants or adjusted.not_fitted:
         text = verdicts.in_full(results, adjusted)
-        then = small_studies.why_stable(results, adjusted)
-        blocks.append(Paragraph(text, "Adjusted estimates.", then=then))
+        then = small_studies.of_adjustments(results) * bool(adjusted.variants)
+        blocks.append(Paragraph(text, "Adjusted estimates.", see=["figure-variants"], then=then))
     if found.funnel.egger:
         blocks += publication_bias(results)
     return Section("reporting-bias", "Small-study effects and publication bias", blocks)
@@ -119,12 +143,12 @@ def _funnel_figure(results: Results) -> list[Figure]:
     funnel = results.sensitivity.funnel
     if len(funnel.y) < 3 or "small_study" in results.settings.sensitivity.skip:
         return []
-    caption = "Funnel plot. A study in the central triangle would have p above 0.10."
-    caption += " Each point combines the effects of one study." * funnel.aggregated
-    y, null_se = np.array(funnel.y), np.array(funnel.null_se)
+    caption = small_studies.funnel_caption(funnel)
     uncorrected = results.sensitivity.uncorrected if funnel.uncorrected else None
     caption += " The effects are not corrected for unreliability or range." * bool(uncorrected)
     pooled = (uncorrected or results.overall).estimate
-    draw = partial(plots.funnel_plot, y, null_se, pooled, results.metric)
-    alternative = f"Funnel plot of {len(y):,} studies. {small_studies.asymmetry(results)}"
+    draw = partial(
+        plots.funnel_plot, funnel, pooled, results.metric, small_studies.has_contours(funnel)
+    )
+    alternative = f"Funnel plot of {len(funnel.y):,} studies. {small_studies.asymmetry(results)}"
     return [Figure("funnel", caption, alternative, draw)]

@@ -1,6 +1,5 @@
 """The included studies: their characteristics and their risk of bias."""
 
-from collections import Counter
 from collections.abc import Iterator
 from typing import Any
 
@@ -21,7 +20,7 @@ from commensura.report.blocks import (
 from commensura.report.figures.plots import judgement_bars
 from commensura.report.figures.style import JUDGEMENTS
 from commensura.report.results import Results
-from commensura.report.text import finding
+from commensura.report.text import finding, risk_of_bias
 from commensura.report.text.names import (
     capitalized,
     cell_text,
@@ -50,19 +49,25 @@ def included_studies(results: Results) -> Section:
 def _overview(results: Results) -> list[str]:
     effects, sizes = results.effects, results.study_sizes.dropna()
     opening = f"The review includes {finding.evidence(results)}"
-    if "year" in effects and effects["year"].dtype == float and effects["year"].nunique() > 1:
+    if (
+        "year" in effects
+        and not results.not_estimable
+        and effects["year"].dtype == float
+        and effects["year"].nunique() > 1
+    ):
         opening += f", published from {effects['year'].min():.0f} to {effects['year'].max():.0f}"
-    parts = [f"{opening}."]
+    parts = [f"{opening}.", finding.not_estimable(results)]
+    subject = "Among those with an estimate, samples" if results.not_estimable else "Samples"
     if sizes.nunique() > 1:
         parts.append(
-            f"Samples range from {sizes.min():,.0f} to {sizes.max():,.0f}, with a median of "
+            f"{subject} range from {sizes.min():,.0f} to {sizes.max():,.0f}, with a median of "
             f"{sizes.median():,.0f}."
         )
     if len(sizes) and results.may_overlap:
         parts.append("Only the largest sample of each study is counted.")
     if unknown := results.overall.n_studies - len(sizes):
         parts.append(f"No size was extracted for {counted(unknown, 'study', 'studies')}.")
-    if unused := len(results.left_out):
+    if unused := len(results.left_out) - len(results.not_estimable):
         parts.append(f"The appendix says why we left out {counted(unused, 'row')} of data.")
     counts = effects[COEFFICIENT_TYPE].value_counts()
     if 1 < len(counts) <= _MOST_TYPES_NAMED:
@@ -103,11 +108,14 @@ def characteristics(results: Results) -> list[Table]:
     for name, values in shown.items():
         texts = [cell_text(name, value) for value in values.tolist()]
         columns.append(described(capitalized(name.replace("_", " ")), texts))
-    if judged := results.sensitivity.risk_of_bias:
-        overall = (worst(d[at] for d in judged.judgements for at in own) for own in positions)
-        columns.append(text_column("Risk of bias", overall))
-    table = Table("studies", "Characteristics of the included studies.", columns)
-    return [table] if shown or judged else []
+    judged = results.sensitivity.risk_of_bias
+    if judged and judged.domains:
+        overall = risk_of_bias.by_study(results, judged)
+        header = "Risk of bias" + ", where judged" * bool(judged.blank and not judged.overall)
+        columns.append(text_column(header, (overall[name] for name in results.study_sizes.index)))
+    which = "studies with an estimate" if results.not_estimable else "included studies"
+    table = Table("studies", f"Characteristics of the {which}.", columns)
+    return [table] if shown or (judged and judged.domains) else []
 
 
 def _descriptive_columns(results: Results) -> list[str]:
@@ -132,30 +140,20 @@ def _is_a_kind(values: "pd.Series[Any]") -> bool:
 
 
 def _risk_of_bias(results: Results, judged: RiskOfBias) -> Iterator[Block]:
+    text = risk_of_bias.tally(results, judged)
+    yield Paragraph(text, "Risk of bias.", see=["figure-risk-of-bias"])
+    if not judged.domains:
+        return
     members = results.effects.groupby("study").indices.values()
     by_study = {
-        name: [worst(domain[at] for at in own) for own in members]
+        risk_of_bias.domain_name(name): [worst(domain[at] for at in own) for own in members]
         for name, domain in zip(judged.domains, judged.judgements, strict=True)
     }
-    overall = [worst(each) for each in zip(*by_study.values(), strict=True)]
     if len(by_study) > 1:
-        by_study["Worst of all domains"] = overall
+        by_study["Worst judgement"] = list(risk_of_bias.by_study(results, judged).values())
     counts: dict[str, dict[str, int]] = {
         name: {j: count for j in JUDGEMENTS if (count := sum(x == j for x in each))}
         for name, each in by_study.items()
     }
-    tally: Counter[str] = Counter(overall)
-    words = {
-        "low": "low risk",
-        "some concerns": "some concerns",
-        "high": "high risk",
-        "not judged": "incomplete judgements",
-    }
-    parts = [f"{phrase} in {tally[name]:,}" for name, phrase in words.items() if tally[name]]
-    text = (
-        f"By the worst of each study's judgements, we found {listed(parts)} of the "
-        f"{counted(len(overall), 'study', 'studies')}."
-    )
-    yield Paragraph(text, "Risk of bias.", see=["figure-risk-of-bias"])
     caption = "Risk of bias: the number of studies with each judgement."
     yield Figure("risk-of-bias", caption, text, lambda: judgement_bars(counts))

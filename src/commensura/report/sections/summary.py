@@ -8,11 +8,13 @@ from commensura.number_formats import counted, listed, p_statement
 from commensura.report.blocks import Block, Check, Checks, Heading, Paragraph, Section, Status
 from commensura.report.results import Results
 from commensura.report.sections.forest.figures import Forest
+from commensura.report.sections.sensitivity import curve_figure
 from commensura.report.text import (
     advice,
     finding,
     moderators,
     reproduction,
+    risk_of_bias,
     small_studies,
     verdicts,
 )
@@ -20,6 +22,7 @@ from commensura.report.text.names import column_name, level_name, sentences, som
 
 _TALLEST_FIRST = 360.0  # points; a taller forest plot would push the checks off the page
 _OWN_LINE = ("small_study", "risk_of_bias")
+_QUOTED = ("figure-robustness",)  # has every result that is quoted here
 
 
 def summary(results: Results, forest: Forest, missing_letters: str) -> Section:
@@ -50,16 +53,23 @@ def _checks(results: Results, missing_letters: str) -> Iterator[Check]:
     yield from _other_analyses(results)
     for curve in found.curves:
         if curve.tipping_point is not None:
-            yield Check(curve.name, verdicts.tipping_point(curve, results.scale), "caution")
+            text = verdicts.tipping_point(curve, results.scale)
+            yield Check(curve.name, text, "caution", [curve_figure(results, curve).anchor])
     if found.uncorrected:
         text = f"Without them, {results.scale.effect(found.uncorrected)}."
-        yield Check("Corrections for measurement", text)
+        yield Check("Corrections for measurement", text, see=_QUOTED)
     if found.rare_events:
-        yield Check("Rare events", finding.rare_events(results), "caution")
+        yield Check(
+            "Rare events",
+            finding.rare_events(results),
+            "caution",
+            _QUOTED * bool(found.rare_events.alternative),
+        )
     if found.advice:
         text = sentences(*(advice.in_brief(results, each) for each in found.advice))
-        yield Check("Better methods", text, "caution")
-    yield from _bias(results)
+        yield Check("Better methods", text, "caution", _QUOTED)
+    yield _small_studies(results)
+    yield from _risk_of_bias(results)
     yield _data(results)
     if missing_letters:
         yield Check(
@@ -79,16 +89,16 @@ def _moderators(results: Results) -> Iterator[Check]:
         is_caution = other or moderators.matters(types)
         yield Check("Coefficient type", text, "caution" if is_caution else "neutral")
     parts: list[str] = []
-    for verb, wanted in (("varies", True), ("does not clearly vary", False)):
+    for verb in ("varies", "may vary", "does not clearly vary"):
         names = [
             f"{column_name(name)} ({p_statement(each.p)})"
             for name, each in tested.items()
-            if each.p is not None and moderators.matters(each) == wanted
+            if each.p is not None and moderators.verb(results, each) == verb
         ]
         if names:
             parts.append(
                 f"{'It' if parts else 'The effect'} {verb} with "
-                f"{some(names, 4, 'and' if wanted else 'or')}."
+                f"{some(names, 4, 'or' if 'not' in verb else 'and')}."
             )
     if parts:
         yield Check("Moderators", sentences(*parts))
@@ -98,65 +108,80 @@ def _other_analyses(results: Results) -> Iterator[Check]:
     found = results.sensitivity
     ran = [v for v in found.verdicts if v.status != "not_run" and v.family not in _OWN_LINE]
     parts = [verdicts.sensitive_to(results, each) for each in ran if each.rules]
+    far = verdicts.far_comparisons(results)
+    parts += [verdicts.far_comparison(results, each) for each in far]
     is_caution = bool(parts) or found.borderline
-    if stable := [each for each in ran if not each.rules]:
+    unclear = [each for each in ran if each.inconclusive]
+    parts += [verdicts.inconclusive(results, unclear)] * bool(unclear)
+    see = _QUOTED * bool(parts)
+    if stable := [each for each in ran if not each.rules and not each.inconclusive]:
         count = sum(each.variants for each in stable)
         kinds = listed(verdicts.FAMILIES[each.family].title.lower() for each in stable)
         parts += [
             f"Of {counted(count, 'other analysis', 'other analyses')} ({kinds}), none moves the "
-            "estimate by more than chance.",
+            "estimate by more than one standard error.",
             verdicts.crossings_in_brief(results, stable),
         ]
+        see += ("figure-variants",) * any(each.family != "leave_one_out" for each in stable)
+        see += ("figure-leave-one-out",) * any(each.family == "leave_one_out" for each in stable)
     if found.borderline:
         parts.append(verdicts.borderline(results.scale))
     if parts:
         crosses = any(rule.rule != "sign_changes" for each in ran for rule in each.crossings)
-        status: Status = "neutral" if crosses else "clear"
-        yield Check("Sensitivity", sentences(*parts), "caution" if is_caution else status)
+        status: Status = "neutral" if crosses or unclear else "clear"
+        yield Check("Sensitivity", sentences(*parts), "caution" if is_caution else status, see)
 
 
-def _bias(results: Results) -> Iterator[Check]:
+def _small_studies(results: Results) -> Check:
+    """It never gets a tick: these tests miss too much selection to show that there is none."""
     found = results.sensitivity
-    by_family = {each.family: each for each in found.verdicts}
-    adjusted = by_family["small_study"]
-    text = small_studies.in_brief(results)
-    if small_studies.is_asymmetric(results):
-        moved = verdicts.sensitive_to(results, adjusted) if adjusted.rules else ""
-        moved += " That is without the corrections." * bool(moved and found.funnel.uncorrected)
-        yield Check("Small-study effects", sentences(text, moved), "caution")
-    else:
-        yield Check("Small-study effects", text, "clear" if found.funnel.egger else "neutral")
-    if found.risk_of_bias:
-        verdict, high = by_family["risk_of_bias"], found.risk_of_bias.studies_at_high_risk
-        if verdict.status == "not_run":
-            yield Check("Risk of bias", verdict.reason or "", "caution" if high else "clear")
-            return
-        refit = verdicts.furthest(results, verdict.family).result
-        assert refit
-        left_out = (
-            f"the results of {studies(high)}" if results.has_several_per_study else studies(high)
-        )
-        text = (
-            f"Without {left_out} at high risk, {results.scale.effect(refit)}"
-            f"{': a larger change than chance explains' * bool(verdict.rules)}."
-        )
-        yield Check(
-            "Risk of bias", text, "caution" if verdict.rules or verdict.crossings else "clear"
-        )
+    adjusted = next(each for each in found.verdicts if each.family == "small_study")
+    moved = ""
+    if adjusted.rules:
+        moved = verdicts.sensitive_to(results, adjusted)
+    elif adjusted.inconclusive:
+        moved = verdicts.inconclusive(results, [adjusted])
+    moved += " That is without the corrections." * bool(moved and found.funnel.uncorrected)
+    is_caution = small_studies.is_asymmetric(results) or small_studies.shows_selection(results)
+    return Check(
+        "Small-study effects",
+        sentences(small_studies.in_brief(results), moved),
+        "caution" if is_caution else "neutral",
+        _QUOTED * bool(moved) + ("figure-funnel",) * bool(found.funnel.egger),
+    )
+
+
+def _risk_of_bias(results: Results) -> Iterator[Check]:
+    if not (judged := results.sensitivity.risk_of_bias):
+        return
+    verdict = next(v for v in results.sensitivity.verdicts if v.family == "risk_of_bias")
+    text, high = risk_of_bias.tally(results, judged), judged.studies_at_high_risk
+    see: tuple[str, ...] = ("figure-risk-of-bias",)
+    status: Status = "clear" if risk_of_bias.is_low_throughout(results, judged) else "neutral"
+    if verdict.status == "not_run":
+        yield Check("Risk of bias", text, "caution" if high else status, see)
+        return
+    refit = verdicts.furthest(results, verdict.family).result
+    assert refit
+    left_out = f"the results of {studies(high)}" if results.has_several_per_study else studies(high)
+    text += f" Without {left_out} at high risk, {results.scale.effect(refit)}"
+    text += ": a larger change than chance explains" * bool(verdict.rules)
+    text += ": a large change, which may or may not be chance" * verdict.inconclusive
+    is_caution = verdict.rules or verdict.crossings or verdict.inconclusive
+    yield Check("Risk of bias", f"{text}.", "caution" if is_caution else status, see + _QUOTED)
 
 
 def _data(results: Results) -> Check:
     """The warnings name files, columns and settings, so their text is left to the appendix."""
-    used, unused, doubts = len(results.effects), len(results.left_out), results.doubts
+    used = len(results.effects) + len(results.not_estimable)
+    unused, doubts = len(results.left_out) - len(results.not_estimable), results.doubts
+    selected = "selected " * bool(len(results.not_selected))
     parts = [
-        f"Of {counted(used + unused, 'row')} of data, {unused:,} "
+        f"Of {counted(used + unused, f'{selected}row')} of data, {unused:,} "
         f"{'was' if unused == 1 else 'were'} left out."
         if unused
-        else f"Every {'selected ' * bool(len(results.not_selected))}row of data was used."
+        else f"Every {selected}row of data was {'counted' if results.not_estimable else 'used'}."
     ]
-    if others := len(results.not_selected):
-        verb = "is" if others == 1 else "are"
-        parts[0] += f" Another {counted(others, 'row')} {verb} outside this analysis."
     if doubts.invalid:
         parts.append(f"Values that cannot be right were found in {some(doubts.invalid)}.")
     if doubts.grave:
@@ -168,4 +193,5 @@ def _data(results: Results) -> Check:
     if about_model := sum(each.kind == "column" for each in results.model.cautions):
         subject = "It also has" if count else "The appendix has"
         parts.append(f"{subject} {counted(about_model, 'warning')} about the moderators.")
-    return Check("Data", sentences(*parts), "caution" if count or about_model else "clear")
+    status: Status = "neutral" if unused else "clear"
+    return Check("Data", sentences(*parts), "caution" if count or about_model else status)

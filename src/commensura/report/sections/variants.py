@@ -83,7 +83,7 @@ def _verdicts_table(results: Results) -> Table:
     found, scale = results.sensitivity.verdicts, results.scale.finer
     columns = [
         text_column("Family", (verdicts.FAMILIES[each.family].title for each in found)),
-        text_column("Verdict", (each.status.replace("_", " ") for each in found)),
+        text_column("Verdict", map(verdicts.word, found)),
         effect_column("Lowest", scale, (each.lowest for each in found)),
         effect_column("Highest", scale, (each.highest for each in found)),
         text_column("Why", (verdicts.in_full(results, each) for each in found)),
@@ -123,7 +123,8 @@ def _multiverse(results: Results) -> Iterator[Block]:
     if any(found.explained.values()):
         shares = (
             f"{name}, {numbers.percent(100 * share, 0)}"
-            for name, share in zip(choices, found.explained.values(), strict=True)
+            for name, (choice, share) in zip(choices, found.explained.items(), strict=True)
+            if choice != "test"  # it changes only the interval
         )
         caption += (
             f" Of the variance of the estimates, each explains by itself: {'; '.join(shares)}."

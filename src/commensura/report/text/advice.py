@@ -6,13 +6,20 @@ from commensura.sensitivity.records import Advice
 _REASONS = {
     "test_cliff": "The test is chosen by the amount of heterogeneity, and this review is near the "
     "point at which it switches. The Knapp–Hartung interval does not jump.",
-    "few_studies": "With so few studies, the normal interval is too narrow. The Knapp–Hartung "
-    "interval keeps its coverage.",
+    "few_studies": "With so few studies, the normal interval tends to be too narrow. The "
+    "Knapp–Hartung interval comes nearer to its stated coverage.",
     "variance_at": "Each study's weight depends on its own estimate, which pulls the result. "
     "Variances at the pooled estimate avoid that.",
     "small_sample_correction": "Effects from small samples are biased enough to move the result. "
     "The correction removes most of that bias.",
 }
+
+
+def name(advice: Advice) -> str:
+    """Of the result that the first page quotes."""
+    if advice.beyond_cliff:
+        return "The test that slightly different data would get"
+    return "Knapp–Hartung interval" if advice.topic == "few_studies" else "A less biased method"
 
 
 def in_brief(results: Results, advice: Advice) -> str:

@@ -78,7 +78,8 @@ def shift(changes: Comparison) -> str:
             f"settings. {found.reason}"
         )
     parts = {"data": found.data, "settings": found.settings, "software": found.software}
-    causes = {cause: part for cause, part in parts.items() if part and abs(part) >= 1e-7}
+    noise = 1e-7 * min(max(abs(changes.after.ci_low), abs(changes.after.ci_high)), 1)
+    causes = {cause: part for cause, part in parts.items() if part and abs(part) >= noise}
     if not causes:
         return "The estimate did not move."
     if len(causes) == 1:
@@ -172,7 +173,7 @@ def _findings(changes: Comparison, most: int | None) -> list[str]:
 
 def _decimals(value: float) -> int:
     """Three, or as many as it takes for a small shift not to read as none."""
-    return next((places for places in range(3, 8) if round(value, places)), 3)
+    return next((places for places in range(3, 300) if round(value, places)), 3)
 
 
 def _some(labels: Sequence[str], most: int | None) -> str:

@@ -12,6 +12,7 @@ from commensura.report.results import Results
 from commensura.report.scale import Estimate, Scale
 from commensura.report.text.names import sentences, studies
 from commensura.sensitivity.records import Share
+from commensura.sensitivity.tables import MANY_WITH_ZERO
 from commensura.sensitivity.verdicts import ALPHA
 
 # Kinds of caution. The first name columns and settings.
@@ -23,15 +24,17 @@ def answer(results: Results) -> str:
     overall, scale, labels = results.overall, results.scale, results.settings.axis_labels
     effect, is_settled = _named_effect(results), not includes_null(overall.ci_low, overall.ci_high)
     parts = [f"{scale.headline(overall, labels)}: {effect}, from {evidence(results)}."]
+    parts.append(not_estimable(results))
     if labels and not is_settled:
         parts.append(f"The interval allows both “{labels[0]}” and “{labels[1]}”.")
     if sibling := scale.sibling:
         parts.append(f"As a {sibling.metric.noun}, {sibling.effect(scale.on_sibling(overall))}.")
     if absolute := results.model.absolute_effect:
-        parts.append(
-            f"At a control risk of {_per_1000(1000 * absolute.baseline_risk)} per 1,000, that is "
-            f"{_difference(absolute)}."
-        )
+        at = f"At a control risk of {_per_1000(1000 * absolute.baseline_risk)} per 1,000"
+        if absolute.impossible == "estimate":
+            parts.append(f"{at}, {_cannot_hold(absolute, scale)}")
+        else:
+            parts += [f"{at}, that is {_difference(absolute)}.", impossible_limit(absolute)]
     bayesian = results.sensitivity.bayesian
     if bayesian and bayesian.featured:
         parts.append(
@@ -41,7 +44,10 @@ def answer(results: Results) -> str:
     elif (
         is_settled and overall.pi_low is not None and includes_null(overall.pi_low, overall.pi_high)
     ):
-        parts.append("In a new study, the true effect could go either way.")
+        limits = scale.span(overall.pi_low, overall.pi_high)
+        parts.append(
+            f"For a new study, the prediction interval ({limits}) allows either direction."
+        )
     return sentences(*parts)
 
 
@@ -58,13 +64,33 @@ def _named_effect(results: Results) -> str:
 
 def evidence(results: Results) -> str:
     """Such as "15 studies of 2,031 participants"."""
-    sizes, text = results.study_sizes, studies(results.overall.n_studies)
+    sizes, totals = results.study_sizes, results.model.totals
+    text = studies((totals or results.overall).n_studies)
     if results.has_several_per_study:
         text += f" ({counted(len(results.effects), 'effect')})"
-    if sizes.isna().all():
+    if not (people := totals.participants if totals else round(sizes.sum())):
         return text
     at_least = "at least " * bool(results.may_overlap or sizes.isna().any())
-    return f"{text} of {at_least}{counted(round(sizes.sum()), 'participant')}"
+    return f"{text} of {at_least}{counted(people, 'participant')}"
+
+
+def empty_tables(results: Results) -> str:
+    """Such as "6 studies had no events"."""
+    tables, totals = results.not_estimable, results.model.totals
+    assert totals
+    are_studies = len(tables) == totals.n_studies - results.overall.n_studies
+    kinds = {"only events" if each.events2 else "no events" for each in tables}
+    count = studies(len(tables)) if are_studies else counted(len(tables), "comparison")
+    return f"{count} had {' or '.join(sorted(kinds))}"
+
+
+def not_estimable(results: Results) -> str:
+    if not results.not_estimable:
+        return ""
+    return (
+        f"As {empty_tables(results)}, the {results.metric.noun} rests on "
+        f"{studies(results.overall.n_studies)}."
+    )
 
 
 def _per_1000(count: float, beside: float | None = None) -> str:
@@ -83,15 +109,30 @@ def _difference(absolute: AbsoluteEffect) -> str:
     return f"{estimate} events per 1,000 ({low} to {high})"
 
 
+def _cannot_hold(absolute: AbsoluteEffect, scale: Scale) -> str:
+    beyond = "above 100%" if absolute.per_1000 > 0 else "below zero"
+    return f"this {scale.metric.noun} cannot hold: it would put the risk {beyond}."
+
+
+def impossible_limit(absolute: AbsoluteEffect) -> str:
+    if absolute.impossible != "limit":
+        return ""
+    return "The interval reaches effects that cannot hold at this control risk."
+
+
 def absolute_effect(absolute: AbsoluteEffect, scale: Scale) -> str:
     source = "the median in the control groups" if absolute.baseline_is_median else "as specified"
+    if absolute.baseline_is_pooled:
+        source = "that of all control groups together, since most had no events or nothing else"
+    at = f"At a control risk of {_per_1000(1000 * absolute.baseline_risk)} per 1,000 ({source})"
+    if absolute.impossible == "estimate":
+        return f"{at}, {_cannot_hold(absolute, scale)} No absolute effect can be given."
     text = (
-        f"At a control risk of {_per_1000(1000 * absolute.baseline_risk)} per 1,000 ({source}), "
-        f"the pooled effect implies a risk of {_per_1000(1000 * absolute.risk)} per 1,000: "
+        f"{at}, the pooled effect implies a risk of {_per_1000(1000 * absolute.risk)} per 1,000: "
         f"{_difference(absolute)}."
     )
-    if absolute.nnt is None:
-        return text
+    if absolute.nnt is None or absolute.impossible:
+        return sentences(text, impossible_limit(absolute))
     event = "fewer" if absolute.per_1000 < 0 else "more"
     text += f" The number needed to treat, for one event {event}, is {absolute.nnt:,}"
     ends = absolute.nnt_at_low, absolute.nnt_at_high
@@ -131,11 +172,13 @@ def heterogeneity_in_brief(results: Results) -> str:
     overall = results.overall
     if overall.q_p is None:
         return "It cannot be estimated from one study."
-    finding = (
-        "more than chance explains" if varies(results) else "no more than chance could explain"
-    )
     measures = f"I²\u00a0=\u00a0{percent(overall.i2, 0)}, {p_statement(overall.q_p)}"
-    return f"The effects differ {'' if varies(results) else 'by '}{finding} ({measures})."
+    if not varies(results):
+        return f"We could not tell whether the effects differ by more than chance ({measures})."
+    text = f"The effects differ more than chance explains ({measures})."
+    if results.model.settings.tau2 == "none":
+        text += " The model assumes that they do not, so its interval holds for these studies only."
+    return text
 
 
 def heterogeneity_measures(results: Results) -> str:
@@ -199,7 +242,8 @@ def bayesian(results: Results) -> str:
     scale, posterior = results.scale, found.posterior
     is_above = posterior.p_positive >= 0.5
     chance = 100 * (posterior.p_positive if is_above else 1 - posterior.p_positive)
-    priors = "random effects and " * (results.model.settings.tau2 == "none") + "weakly informative"
+    priors = "random effects and " * (results.model.settings.tau2 == "none")
+    priors += "the review's own" if results.settings.model.priors else "weakly informative"
     text = (
         f"With {priors} priors, {_posterior(scale, posterior)}, and the probability that "
         f"the mean effect is {'above' if is_above else 'below'} {scale.null} is "
@@ -209,7 +253,7 @@ def bayesian(results: Results) -> str:
         return text
     halved, doubled = (scale.span(p.ci_low, p.ci_high) for p in (found.halved, found.doubled))
     return (
-        f"{text} The true effect in a new study would lie from "
+        f"{text} Its {scale.percent} interval for the true effect in a new study is "
         f"{scale.span(posterior.pi_low, posterior.pi_high)}. The prior on the variation between "
         f"studies matters with so few: halving its scale makes the credible interval {halved}, and "
         f"doubling it {doubled}."
@@ -243,15 +287,16 @@ def strong_effects(results: Results) -> str:
 def rare_events(results: Results) -> str:
     if not (rare := results.sensitivity.rare_events):
         return ""
-    text = (
-        f"Events are too few for inverse-variance weights to be trusted: the overall risk is "
-        f"{_per_1000(1000 * rare.overall_risk)} per 1,000, and {rare.with_zero_cell:,} of "
-        f"{counted(rare.tables, 'table')} {'has' if rare.with_zero_cell == 1 else 'have'} an empty "
-        "cell."
-    )
+    sign = "most of the weight is in tables with an expected count under 5"
+    if rare.with_zero_cell >= MANY_WITH_ZERO * results.overall.k:
+        sign = (
+            f"{rare.with_zero_cell:,} of {counted(rare.tables, 'table')} "
+            f"{'has' if rare.with_zero_cell == 1 else 'have'} an empty cell"
+        )
+    text = f"The main model has inverse-variance weights, which few events can bias, and {sign}."
     if (other := rare.alternative) and other.result:
         text += (
-            f" A method that suits them (“{other.name}”) gives "
+            f" A different model, which needs no such weights (“{other.name}”), gives "
             f"{results.scale.effect(other.result)}."
         )
     return text

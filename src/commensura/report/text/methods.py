@@ -13,8 +13,8 @@ from commensura.number_formats import counted, listed, significant
 from commensura.report import references
 from commensura.report.references import Reference
 from commensura.report.results import Results
-from commensura.report.text import reproduction
-from commensura.report.text.names import column_name, sentences
+from commensura.report.text import finding, reproduction, small_studies
+from commensura.report.text.names import capitalized, column_name, sentences
 from commensura.report.text.verdicts import FAMILIES, counting
 from commensura.sensitivity.reporting_bias import PET_PEESE, SELECTION_MODEL, TRIM_AND_FILL
 from commensura.sensitivity.tables import LOGISTIC
@@ -106,6 +106,7 @@ def _effects(results: Results, cite: _Citing) -> Iterator[str]:
                 f"{opening} "
                 f"{'; '.join([*first, f'and {last}']) if len(uses) > 2 else listed(uses)}."
             )
+    yield from _zero_cells(results)
     if results.settings.conversion.variance_at == "pooled" and results.overall.k > 1:
         yield (
             "Sampling variances were evaluated at a common value, the mean of the effects weighted "
@@ -120,6 +121,41 @@ def _effects(results: Results, cite: _Citing) -> Iterator[str]:
         )
     if any(each.topic != "shared_control" for each in results.methods.assumptions):
         yield "The appendix states what was assumed or adjusted for single effects."
+
+
+def _zero_cells(results: Results) -> Iterator[str]:
+    """What was done about empty cells, and which rows give no effect."""
+    conversion, choices = results.settings.conversion, results.model.settings
+    zeros, alike = (
+        sum(each.effects for each in results.methods.assumptions if each.topic == topic)
+        for topic in ("zero_cell", "half_added")
+    )
+    has_tables = results.metric.table_measure and results.effects["nonevents1"].notna().any()
+    tables = ""
+    if conversion.zero_cells == "add_half_to_all" and has_tables and choices.pooling != "peto":
+        tables = "every table"
+    elif zeros:
+        tables = f"the {counted(zeros, 'table')} with an empty cell"
+        tables += f", and of {alike:,} more with the same control group" * bool(alike)
+    if tables:
+        text = f"We added 0.5 to each cell of {tables}"
+        if conversion.follows_revman and results.metric.table_measure == "RD":
+            text += ", for the variance only"
+        elif choices.pooling == "mantel_haenszel" and not conversion.follows_revman:
+            text += ", for the studies' own effects"
+        yield f"{text}."
+    if results.not_estimable:
+        yield (
+            f"{capitalized(finding.empty_tables(results))}, and so no {results.metric.noun}. "
+            "Such tables were left out of the pooling, but count among the studies and participants"
+            f"{', and in the control risk' * _has_own_baseline(results)}."
+        )
+    if unused := len(results.left_out) - len(results.not_estimable):
+        yield f"We left out {counted(unused, 'row')} of data, for reasons that the appendix gives."
+
+
+def _has_own_baseline(results: Results) -> bool:
+    return bool(results.model.absolute_effect and not results.settings.baseline_risk)
 
 
 def _share(count: int, total: int) -> str:
@@ -213,8 +249,8 @@ def _moderators(results: Results, cite: _Citing) -> Iterator[str]:
         yield f"We tested {listed(map(column_name, regressed))} in {how}."
     if apart:
         yield (
-            f"Subgroups by {listed(map(column_name, apart))} were pooled apart, and compared by "
-            "the Q between them."
+            f"For {listed(map(column_name, apart))}, each group of studies was pooled by itself, "
+            "and the groups were compared by the Q between them."
         )
     if any(len(moderator.pairwise) > 1 for moderator in tested.values()):
         yield (
@@ -249,7 +285,8 @@ def _sensitivity(results: Results, cite: _Citing) -> Iterator[str]:
         yield (
             "A change counted if the estimate moved by over half a standard error (a whole one for "
             "conversions, assumptions and models) and, where studies were left out or adjusted "
-            "for, a test showed more than chance."
+            "for, a test showed more than chance. A shift of over one standard error that passed "
+            "no such test was called inconclusive."
         )
     if any(each.label == LOGISTIC and each.result for each in found.variants):
         yield (
@@ -289,7 +326,9 @@ def _small_studies(results: Results, cite: _Citing) -> Iterator[str]:
         test = cite("Egger's test", "egger1997")
         if results.model.settings.tau2 != "none":
             test += f" with {cite('additive heterogeneity', 'thompson1999')}"
-        funnel = cite("a contour-enhanced funnel plot", "peters2008")
+        funnel = "a funnel plot"
+        if small_studies.has_contours(found.funnel):
+            funnel = cite("a contour-enhanced funnel plot", "peters2008")
         predictor = cite("each study's standard error under no effect", "pustejovsky2019")
         yield (
             f"Small-study effects were examined with {funnel} and {test}. Its predictor was "
@@ -299,7 +338,10 @@ def _small_studies(results: Results, cite: _Citing) -> Iterator[str]:
     if names := [cite(*_ADJUSTMENTS[label]) for label in adjusted if label in _ADJUSTMENTS]:
         yield f"Adjusted estimates came from {listed(names)}."
     if found.worst_case:
-        text = "We computed how strong publication bias would have to be to explain the result"
+        text = (
+            "As the worst that publication bias would do, we pooled only the studies without a "
+            "significant result in the direction of the effect"
+        )
         yield f"{cite(text, 'mathur2020b')}."
 
 

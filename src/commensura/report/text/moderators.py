@@ -33,18 +33,47 @@ def subject(moderator: Moderator) -> str:
     return f"{names} together" if len(moderator.columns) > 1 else names
 
 
-def verdict(moderator: Moderator) -> str:
+def doubt(results: Results, moderator: Moderator) -> str:
+    """Why a small p value may not show that the effect varies, if there is a reason."""
+    residual_p = moderator.q_residual_p
+    if results.model.settings.tau2 == "none" and residual_p is not None and residual_p < ALPHA:
+        return "the test assumes that nothing else makes the effects differ, and something does"
+    if moderator.test == "cr2" and (moderator.df_denominator or FEW_DF) < FEW_DF:
+        return "the test has too few degrees of freedom to be relied on"
+    fits = results.model.moderators
+    tests = sorted(m.p for name, m in fits.items() if m.p is not None and name != COEFFICIENT_TYPE)
+    if moderator.kind != "regression" and moderator.columns != [COEFFICIENT_TYPE]:
+        # Holm (1979): each smaller p must pass too.
+        smaller = (p for p in tests if p <= (moderator.p or 0))
+        if any(p * (len(tests) - rank) >= ALPHA for rank, p in enumerate(smaller)):
+            return f"among {len(tests)} moderators, one such p value can arise by chance"
+    return ""
+
+
+def verb(results: Results, moderator: Moderator) -> str:
+    if not matters(moderator):
+        return "does not clearly vary"
+    return "may vary" if doubt(results, moderator) else "varies"
+
+
+def verdict(results: Results, moderator: Moderator) -> str:
     if moderator.p is None:
         return f"Whether the effect varies with {subject(moderator)} could not be tested."
-    verb = "varies" if matters(moderator) else "does not clearly vary"
-    return f"The effect {verb} with {subject(moderator)}: {test_statement(moderator)}."
+    return (
+        f"The effect {verb(results, moderator)} with {subject(moderator)}: "
+        f"{test_statement(moderator)}."
+    )
 
 
 def details(results: Results, moderator: Moderator) -> str:
     if moderator.p is None:
         return "The appendix says why."
+    why = doubt(results, moderator) if matters(moderator) else ""
     return sentences(
-        _slope(results, moderator), _explained(results, moderator), *_cautions(moderator)
+        f"But {why}." * bool(why),
+        _slope(results, moderator),
+        _explained(results, moderator),
+        *_cautions(moderator),
     )
 
 
@@ -70,7 +99,10 @@ def _explained(results: Results, moderator: Moderator) -> str:
     enough = moderator.n_studies >= _FEWEST_FOR_R2
     if not (moderator.r2 and matters(moderator) and varies(results) and enough):
         return ""
-    return f"That accounts for about {numbers.percent(moderator.r2, 0)} of the heterogeneity."
+    return (
+        f"In this sample it accounts for {numbers.percent(moderator.r2, 0)} of the heterogeneity; "
+        "the true share may be far from that."
+    )
 
 
 def _cautions(moderator: Moderator) -> list[str]:
@@ -92,7 +124,8 @@ def _cautions(moderator: Moderator) -> list[str]:
         fewest = min(term.n_studies for term in moderator.terms.values())
         if not matters(moderator) and fewest < _FEW_IN_A_LEVEL:
             cautions.append(f"With only {studies(fewest)} in one group, the test has little power.")
-    if moderator.test == "cr2" and (moderator.df_denominator or FEW_DF) < FEW_DF:
+    few_df = moderator.test == "cr2" and (moderator.df_denominator or FEW_DF) < FEW_DF
+    if few_df and not matters(moderator):
         cautions.append("With so few degrees of freedom, the test is unreliable.")
     return cautions
 
@@ -107,7 +140,8 @@ def types_in_brief(results: Results) -> str:
     if moderator.p is None:
         return f"{types} could not be compared."
     if matters(moderator):
-        return f"{types} give different results ({p_statement(moderator.p)}), and are averaged."
+        differ = "may give" if doubt(results, moderator) else "give"
+        return f"{types} {differ} different results ({p_statement(moderator.p)}), and are averaged."
     return f"{types} do not clearly differ ({p_statement(moderator.p)})."
 
 

@@ -1,12 +1,15 @@
 """Funnel asymmetry and publication bias, in words."""
 
+import numpy as np
+
 from commensura import number_formats as numbers
+from commensura.formulas.normal import critical_value
 from commensura.metrics import includes_null
 from commensura.number_formats import p_statement
 from commensura.report.results import Results
 from commensura.report.scale import Estimate
 from commensura.report.text.names import sentences, studies
-from commensura.sensitivity.records import Verdict
+from commensura.sensitivity.records import Funnel, WorstCase
 from commensura.sensitivity.reporting_bias import FEWEST_STUDIES
 from commensura.sensitivity.verdicts import ALPHA
 
@@ -16,13 +19,29 @@ def is_asymmetric(results: Results) -> bool:
     return egger is not None and egger.p < ALPHA
 
 
+def shows_selection(results: Results) -> bool:
+    p = results.sensitivity.funnel.selection_p
+    return p is not None and p < ALPHA
+
+
 def in_brief(results: Results) -> str:
     funnel = results.sensitivity.funnel
+    if "small_study" in results.settings.sensitivity.skip:
+        return "Not tested."
+    if len(funnel.y) < FEWEST_STUDIES:
+        return f"Not tested, as that takes {FEWEST_STUDIES} studies."
     if not funnel.egger:
-        few = len(funnel.y) < FEWEST_STUDIES
-        return f"Not tested, as that takes {FEWEST_STUDIES} studies." if few else "Not tested."
+        return sentences(funnel.reason or "", selection(results))
     verb = "differ" if is_asymmetric(results) else "do not clearly differ"
-    return f"Smaller studies {verb} from larger ones ({p_statement(funnel.egger.p)})."
+    text = f"Less precise studies {verb} from more precise ones ({p_statement(funnel.egger.p)})."
+    return sentences(text, selection(results))
+
+
+def selection(results: Results) -> str:
+    if not shows_selection(results):
+        return ""
+    p = p_statement(results.sensitivity.funnel.selection_p or 0)
+    return f"The selection model finds too few results that are not significant ({p})."
 
 
 def asymmetry(results: Results) -> str:
@@ -49,16 +68,41 @@ def meaning(results: Results) -> str:
     )
 
 
-def why_stable(results: Results, adjusted: Verdict) -> str:
-    """Where that verdict stands beside an estimate outside the main interval."""
-    overall, ends = results.overall, (adjusted.lowest, adjusted.highest)
-    is_far = any(end is not None and not overall.ci_low <= end <= overall.ci_high for end in ends)
-    if adjusted.rules or not is_far:
-        return ""
-    return (
-        "A shift counts as more than chance only if the funnel plot clearly suggests that small "
-        "studies overstate the effect."
+def of_adjustments(results: Results) -> str:
+    """What sets the adjusted estimates apart from the main model."""
+    choices, funnel = results.model.settings, results.sensitivity.funnel
+    return sentences(
+        selection(results),
+        "Unlike the main result, these rest on inverse variances alone."
+        * (choices.pooling != "inverse_variance"),
+        "Each study's effects are combined into one." * funnel.aggregated,
     )
+
+
+def misplaced(funnel: Funnel) -> int:
+    """How many studies the contour of p = .05 puts on another side than their own test does."""
+    beyond = np.abs(funnel.y) > critical_value(0.95) * np.array(funnel.null_se)
+    return int((beyond != np.array(funnel.significant)).sum())
+
+
+def has_contours(funnel: Funnel) -> bool:
+    """They rest on the error under no effect, which with few events is far from a study's own."""
+    return misplaced(funnel) <= sum(funnel.significant) / 4
+
+
+def funnel_caption(funnel: Funnel) -> str:
+    if not any(funnel.significant):
+        marks = "No study has p below 0.05 by its own test."
+    else:
+        marks = "Filled points are the studies with p below 0.05 by their own test."
+    if not has_contours(funnel):
+        contours = "Contours of significance would not agree with those tests, and are left out."
+    elif count := misplaced(funnel):
+        contours = f"The contours are approximate, and put {studies(count)} on the other side."
+    else:
+        contours = "A study in the central triangle would have p above 0.10."
+    combined = "Each point combines the effects of one study." * funnel.aggregated
+    return sentences("Funnel plot.", marks, contours, combined)
 
 
 def worst_case(results: Results) -> str:
@@ -67,31 +111,42 @@ def worst_case(results: Results) -> str:
     scale = results.scale
     side = f"significantly {'above' if worst.favoured == 'positive' else 'below'} {scale.null}"
     result = scale.effect(Estimate(worst.estimate, worst.ci_low, worst.ci_high))
-    opening = (
-        f"Leaving out the {studies(worst.significant)} with "
-        f"an effect {side} gives {result}, from the other {worst.others:,}."
+    model = (
+        "keeps the τ² of all studies and has cluster-robust errors"
+        if worst.robust
+        else "uses inverse variances and the t distribution"
     )
+    opening = (
+        f"Leaving out the {studies(worst.significant)} with an effect {side} gives {result}, from "
+        f"the other {worst.others:,}."
+    )
+    if worst.others > 1:
+        opening += f" This method {model}, so it differs from a refit of the main model."
     if includes_null(results.overall.ci_low, results.overall.ci_high):
         return opening
-    if worst.s_estimate is None:
-        estimate = (
+    return sentences(opening, *_what_selection_could_do(worst, scale.null))
+
+
+def _what_selection_could_do(worst: WorstCase, null: str) -> list[str]:
+    if worst.holds:
+        return [
             "Even the strongest preference for significant results could not explain the whole "
             "effect."
+        ]
+    parts = ["We cannot rule out that a preference for significant results explains the effect."]
+    if worst.s_limit == 1:
+        parts.append(f"Under this method the interval includes {null} with no such preference.")
+    elif worst.s_limit:
+        parts.append(
+            f"The interval would include {null} if they were {_times(worst.s_limit)} as likely to "
+            "be published as others."
         )
-    else:
-        estimate = (
-            f"To explain the effect away, significant results would have to be "
-            f"{_times(worst.s_estimate)} as likely to be published as others."
+    if worst.s_estimate and worst.s_estimate > 1:
+        parts.append(
+            f"To take the estimate itself to {null}, significant results would have to be "
+            f"{_times(worst.s_estimate)} as likely to be published."
         )
-    limit = ""
-    if worst.s_limit is not None and worst.s_limit > 1:
-        limit = (
-            f"{'But the' if worst.s_estimate is None else 'The'} interval would include "
-            f"{scale.null} if they were {_times(worst.s_limit)} as "
-            "likely "
-            "to be published."
-        )
-    return sentences(opening, estimate, limit)
+    return parts
 
 
 def _times(ratio: float) -> str:

@@ -5,8 +5,9 @@ from dataclasses import dataclass
 from commensura.number_formats import counted, listed, percent, significant
 from commensura.report.results import Results
 from commensura.report.scale import Scale
-from commensura.report.text.names import capitalized, sentences
+from commensura.report.text.names import capitalized, sentences, some
 from commensura.sensitivity.records import Conclusions, Curve, MetRule, Variant, Verdict
+from commensura.sensitivity.variants import OWN_NUMBERS
 
 
 @dataclass(frozen=True)
@@ -60,13 +61,37 @@ def counting(found: Conclusions, family: str) -> list[Variant]:
 
 def furthest(results: Results, family: str) -> Variant:
     """The one among them that lies furthest from the main estimate."""
-    main = results.overall.estimate
+    observed = results.sensitivity.uncorrected if family == "small_study" else None
+    main = (observed or results.overall).estimate
     variants = counting(results.sensitivity, family)
     return max(variants, key=lambda each: abs(each.result.estimate - main) if each.result else 0)
 
 
 def _variant(found: Conclusions, verdict: Verdict, label: str) -> Variant:
     return next(v for v in found.variants if (v.family, v.label) == (verdict.family, label))
+
+
+def word(verdict: Verdict) -> str:
+    return "inconclusive" if verdict.inconclusive else verdict.status.replace("_", " ")
+
+
+def decisive(results: Results, verdict: Verdict) -> Variant | None:
+    """The variant that keeps a family from being stable."""
+    if verdict.rules:
+        return _variant(results.sensitivity, verdict, verdict.rules[0].variant)
+    return furthest(results, verdict.family) if verdict.inconclusive else None
+
+
+def far_comparisons(results: Results) -> list[Variant]:
+    """A result from the studies' own numbers, if the main estimate is outside its interval."""
+    main = results.overall.estimate
+    own = [
+        each
+        for each in results.sensitivity.variants
+        if each.comparison and each.label in OWN_NUMBERS and each.result
+        if not each.result.ci_low <= main <= each.result.ci_high
+    ]
+    return own[:1]
 
 
 def _gives(results: Results, variant: Variant) -> str:
@@ -86,6 +111,8 @@ def _crossing(results: Results, verdict: Verdict, rule: MetRule) -> str:
     if verdict.variants == 1:
         return f"{capitalized(fact)}."
     if len(rule.variants) > 1:
+        if len(rule.variants) == verdict.variants:
+            return f"In {'both' if verdict.variants == 2 else 'all of them'}, {fact}."
         return f"In {len(rule.variants):,} of them, such as “{variant.name}”, {fact}."
     few = variant.result and variant.result.k < results.overall.k / 2
     keeps = f", which keeps {counted(rule.k, 'effect')}" if few else ""
@@ -107,7 +134,7 @@ def in_full(results: Results, verdict: Verdict) -> str:
         unfitted = f"{few} could not be fitted."
     if verdict.reason:
         return unfitted or verdict.reason
-    status = verdict.status.capitalize()
+    status = word(verdict).capitalize()
     if verdict.variants == 1:
         opening = f"{status}: {_gives(results, furthest(results, verdict.family))}."
     else:
@@ -115,17 +142,34 @@ def in_full(results: Results, verdict: Verdict) -> str:
         opening = f"{status}: across {verdict.variants:,} {family.members}, the estimate {values}."
         if verdict.rules:
             opening += f" {_gives(results, _variant(found, verdict, verdict.rules[-1].variant))}."
+        elif verdict.inconclusive:
+            opening += f" {_gives(results, furthest(results, verdict.family))}."
+    if verdict.inconclusive:
+        opening += " That is a large shift, but these studies cannot tell it from chance."
     return sentences(
         opening, *(_crossing(results, verdict, rule) for rule in verdict.crossings), unfitted
     )
 
 
 def sensitive_to(results: Results, verdict: Verdict) -> str:
-    variant = _variant(results.sensitivity, verdict, verdict.rules[0].variant)
+    variant = decisive(results, verdict)
+    assert variant
     return (
         f"The result is sensitive to {FAMILIES[verdict.family].subject}: "
         f"{_gives(results, variant)}."
     )
+
+
+def inconclusive(results: Results, verdicts: list[Verdict]) -> str:
+    if not verdicts:
+        return ""
+    subjects = some([FAMILIES[each.family].subject for each in verdicts], len(verdicts), "or")
+    given = listed(_gives(results, furthest(results, each.family)) for each in verdicts)
+    return f"We could not tell whether the result is sensitive to {subjects}: {given}."
+
+
+def far_comparison(results: Results, variant: Variant) -> str:
+    return f"The studies' own numbers give a different result: {_gives(results, variant)}."
 
 
 def crossings_in_brief(results: Results, verdicts: list[Verdict]) -> str:
@@ -145,7 +189,7 @@ def crossings_in_brief(results: Results, verdicts: list[Verdict]) -> str:
 def borderline(scale: Scale) -> str:
     return (
         f"The result is borderline: one limit of its interval is so near {scale.null} that small "
-        "changes take it across."
+        "changes can take it across."
     )
 
 
@@ -177,7 +221,8 @@ def multiverse(results: Results) -> str:
         and "none" not in set(estimators)
     )
     return (
-        f"Across {found.fitted:,} distinct combinations of the defensible choices, "
+        f"Across {found.fitted:,} distinct combinations of the defensible choices"
+        f"{', the test among them' * ('test' in results.multiverse)}, "
         f"{'all with random effects, ' * omits_main_model}the estimate {values}, and {share} of "
         f"the intervals exclude {scale.null}."
     )

@@ -132,7 +132,7 @@ class _Writer:
                 for check in block.checks:
                     paragraph = self.paragraph("", "Check")
                     paragraph.add_run(f"{check.mark}\t{_storable(check.topic)}. ", "Strong")
-                    paragraph.add_run(_storable(check.text))
+                    paragraph.add_run(_storable(self._document.with_pointer(check)))
             case Heading():
                 self.paragraph(block.text, f"Heading {depth + 1}")
             case Items():

@@ -84,6 +84,8 @@ def _read(path: Path) -> _Finding | None:
         result = Estimate(overall["estimate"], overall["ci_low"], overall["ci_high"])
         scale = Scale.suiting(model["metric"], model["settings"]["level"], result)
         details = [counted(overall["k"], "effect")] * (overall["k"] > overall["n_studies"])
+        if (totals := model.get("totals")) and (more := totals["n_studies"] - overall["n_studies"]):
+            details.insert(0, f"and {more:,} not estimable")
         if overall["i2"] is not None:
             details.append(f"I² = {percent(overall['i2'], 0)}")
         return _Finding(scale, result, counted(overall["n_studies"], "study", "studies"), details)

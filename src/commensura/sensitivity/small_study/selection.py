@@ -67,16 +67,20 @@ class _Likelihood:
         return np.asarray(normal[..., None] + np.dstack(published) - self.others * log_deltas)
 
 
-def selection_model(y: ArrayLike, v: ArrayLike, settings: ModelSettings) -> Selection:
-    """Maximum likelihood with one step at one-sided p = .025, in the pooled effect's direction.
+def selection_model(
+    y: ArrayLike, v: ArrayLike, settings: ModelSettings, sign: int | None = None
+) -> Selection:
+    """Maximum likelihood with one step at one-sided p = .025, in the direction of `sign`.
 
-    The interval is Wald's, on z. Of the settings only `level` and `tau2: none` change the fit.
+    That is the pooled effect's, unless given. The interval is Wald's, on z. Of the settings only
+    `level` and `tau2: none` change the fit.
     """
     y, v = checked_arrays(y, v)
     if len(y) < 4:
         raise CannotFit("A model with three parameters needs at least four studies.")
-    pooled = refit(y, v, None, settings.changed(test="z", dependence="independent"))
-    sign = 1 if pooled.estimate >= 0 else -1
+    if sign is None:
+        pooled = refit(y, v, None, settings.changed(test="z", dependence="independent"))
+        sign = 1 if pooled.estimate >= 0 else -1
     likelihood = _Likelihood(sign * y, v, random=settings.tau2 != "none")
     significant = len(y) - likelihood.others
     if significant in (0, len(y)):

@@ -73,13 +73,15 @@ def _robust(shares: Floats, residuals: Floats) -> tuple[float, float]:
     return float(inflated @ residuals**2), float(1 / (squares + inflated.sum() ** 2))
 
 
-def worst_case(y: ArrayLike, v: ArrayLike, settings: ModelSettings) -> WorstCase:
-    """The favoured direction is taken to be that of the pooled effect."""
+def worst_case(
+    y: ArrayLike, v: ArrayLike, settings: ModelSettings, sign: int | None = None
+) -> WorstCase:
+    """`sign` is the favoured direction. Unless given, it is that of the pooled effect."""
     y, v = checked_arrays(y, v)
     robust = settings.tau2 != "none"
     plain = ModelSettings(tau2="REML" if robust else "none", test="z")
     pooled = refit(y, v, None, plain)
-    sign = 1 if pooled.estimate >= 0 else -1
+    sign = sign or (1 if pooled.estimate >= 0 else -1)
     studies = SelectedStudies(sign * y, v, pooled.tau2 if robust else None, settings.level)
     significant = int(studies.significant.sum())
     if significant in (0, len(y)):

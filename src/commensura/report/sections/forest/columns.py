@@ -17,7 +17,7 @@ _MOST = 2 / 3  # of the effects must have a column's data for it to be shown
 @dataclass(frozen=True)
 class DataColumn:
     column: Column
-    texts: list[str]  # for each effect
+    texts: list[str]  # for each effect, and then for each table that gives none
     total: Callable[[list[int]], str] = lambda _: ""  # of the effects at some positions
 
     def of_line(self, positions: list[int]) -> str:
@@ -30,52 +30,66 @@ def own_columns(results: Results) -> list[DataColumn]:
     for name in results.settings.forest.columns:
         values = results.column(name, "forest.columns")
         column = Column(capitalized(column_name(name)), numeric=values.dtype.kind in "if")
-        columns.append(DataColumn(column, [cell_text(name, value) for value in values.tolist()]))
+        texts = [cell_text(name, value) for value in values.tolist()]
+        columns.append(DataColumn(column, texts + [""] * len(results.not_estimable)))
     return columns
+
+
+def _data(results: Results) -> pd.DataFrame:
+    data = results.data.assign(study=results.effects["study"])
+    if not results.not_estimable:
+        return data
+    empty = pd.DataFrame(map(vars, results.not_estimable))
+    return pd.concat([data, empty.assign(n=empty["n1"] + empty["n2"])], ignore_index=True)
 
 
 def data_columns(results: Results, by_study: bool, detail: int) -> list[DataColumn]:
     """At `detail` 2, each group's data; at 1, its size; at 0, only the size of the study."""
-    data, study = results.data, results.effects["study"]
+    data = _data(results)
+    study, has_effect = data["study"], data.index < len(results.effects)
     if by_study:
-        counts = study.map(study.value_counts())
-        effects = DataColumn(Column("Effects"), list(map(str, counts)), lambda at: f"{len(at):,}")
-        return [effects, *_sizes(results, study.map(results.study_sizes), Column("N"))]
+        counts = study.map(study[has_effect].value_counts()).astype(float).where(has_effect)
+        effects = DataColumn(
+            Column("Effects"), _counts(counts), lambda at: f"{has_effect[at].sum():,}"
+        )
+        sizes = study.map(results.study_sizes).where(has_effect, data["n"])
+        return [effects, *_sizes(study, sizes, Column("N"))]
     if not detail or data["n1"].notna().mean() < _MOST:
-        return _sizes(results, data["n"], Column("N"))
+        return _sizes(study, data["n"], Column("N"))
     labels = results.settings.group_labels or ["Group 1", "Group 2"]
     pairs = zip("12", labels, strict=True)
-    columns = [column for pair in pairs for column in _group(results, *pair, detail)]
+    columns = [column for pair in pairs for column in _group(data, *pair, detail)]
     if (data["n1"].isna() & data["n"].notna()).any():  # such as pairs, or a correlation
-        columns += _sizes(results, data["n"], Column("N", "All"))
+        columns += _sizes(study, data["n"], Column("N", "All"))
     return columns
 
 
-def _group(results: Results, group: str, label: str, detail: int) -> list[DataColumn]:
-    n, mean, sd, events = (results.data[name + group] for name in ("n", "mean", "sd", "events"))
+def _group(data: pd.DataFrame, group: str, label: str, detail: int) -> list[DataColumn]:
+    n, mean, sd, events = (data[name + group] for name in ("n", "mean", "sd", "events"))
+    study = data["study"]
     if detail < 2 or (mean.notna() | events.notna()).mean() < _MOST:
-        return _sizes(results, n, Column("N", label))
+        return _sizes(study, n, Column("N", label))
     if mean.isna().all():
-        first = DataColumn(Column("Events", label), _counts(events), _sum(results, events))
-        return [first, *_sizes(results, n, Column("Total", label))]
+        first = DataColumn(Column("Events", label), _counts(events), _sum(study, events))
+        return [first, *_sizes(study, n, Column("Total", label))]
     texts = [
         f"{_count(count)} events"
         if not math.isnan(count)
         else _measure(m) + f" ({_measure(s)})" * (s > 0)
         for m, s, count in zip(mean, sd, events, strict=True)
     ]
-    return [DataColumn(Column("Mean (SD)", label), texts), *_sizes(results, n, Column("N", label))]
+    return [DataColumn(Column("Mean (SD)", label), texts), *_sizes(study, n, Column("N", label))]
 
 
-def _sizes(results: Results, n: "pd.Series[float]", column: Column) -> list[DataColumn]:
-    return [DataColumn(column, _counts(n), _sum(results, n))] if n.notna().any() else []
+def _sizes(study: "pd.Series[str]", n: "pd.Series[float]", column: Column) -> list[DataColumn]:
+    return [DataColumn(column, _counts(n), _sum(study, n))] if n.notna().any() else []
 
 
-def _sum(results: Results, counts: "pd.Series[float]") -> Callable[[list[int]], str]:
+def _sum(study: "pd.Series[str]", counts: "pd.Series[float]") -> Callable[[list[int]], str]:
     """No total is given where some are missing, or people might be counted twice."""
 
     def total(positions: list[int]) -> str:
-        repeats = results.effects["study"].iloc[positions].duplicated().any()
+        repeats = study.iloc[positions].duplicated().any()
         return "" if repeats else _count(float(counts.to_numpy()[positions].sum()))
 
     return total
@@ -93,6 +107,8 @@ def _measure(value: float) -> str:
     """Three significant digits, or a few more for a large number."""
     if math.isnan(value):
         return ""
+    if 0 < abs(value) < 1e-5:
+        return f"{value:.3g}".replace("-", "−")
     digits = 3 if abs(value) < 100 else max(4, len(f"{abs(value):.0f}"))
     text = np.format_float_positional(value, precision=digits, fractional=False, trim="-")
     return text.replace("-", "−")

@@ -20,6 +20,7 @@ from commensura.report.sections.forest.lines import Group, Line, grouped_lines
 from commensura.report.text.finding import heterogeneity_measures
 from commensura.report.text.moderators import test_statement
 from commensura.report.text.names import column_name, sentences
+from commensura.report.text.risk_of_bias import domain_name
 from commensura.sensitivity.risk_of_bias import worst
 
 _MOST_EFFECTS = 100  # beyond this, each study has one line
@@ -39,7 +40,9 @@ class Forest:
 
     @property
     def _count(self) -> int:
-        return self.results.overall.n_studies if self.is_by_study else len(self.results.effects)
+        results = self.results
+        lines = results.overall.n_studies if self.is_by_study else len(results.effects)
+        return lines + len(results.not_estimable)
 
     @property
     def _has_lines(self) -> bool:
@@ -104,8 +107,11 @@ class Forest:
             parts.append(f"Open diamonds are means by {column_name(self.grouped_by)}, {how}.")
         if results.data["sign_reversed"].any() and not self.is_by_study:
             parts.append("†\u00a0The sign is reversed.")
-        if judged:
-            key = "; ".join(map(", ".join, zip(ascii_uppercase, judged.domains, strict=False)))
+        if results.not_estimable:
+            parts.append("Tables that are not estimable count only in the overall totals.")
+        if judged and judged.domains:
+            names = map(domain_name, judged.domains)
+            key = "; ".join(map(", ".join, zip(ascii_uppercase, names, strict=False)))
             parts.append(f"Risk of bias is low (+), of some concern (?) or high (−): {key}.")
         return sentences(*parts)
 
@@ -153,7 +159,10 @@ class Forest:
                 weight = numbers.percent(sum(line.weight for line in group.lines))
                 label = "Subtotal" if self._has_lines else group.title
                 yield result_row(results, "diamond", label, mean, weight, before=totals)
-        totals = [column.total(list(range(len(results.effects)))) for column in columns]
+        if self._has_lines:
+            yield from self._not_estimable(columns)
+        everything = list(range(len(results.effects) + len(results.not_estimable)))
+        totals = [column.total(everything) for column in columns]
         yield result_row(results, "diamond", "Overall", overall, "100%", before=totals, bold=True)
         if overall.pi_low is not None:
             limits = Estimate(None, overall.pi_low, overall.pi_high)
@@ -162,6 +171,14 @@ class Forest:
             yield Row("note", f"Heterogeneity: {heterogeneity_measures(results)}")
         if comparison and comparison.p is not None:
             yield Row("note", f"Differences between groups: {test_statement(comparison)}")
+
+    def _not_estimable(self, columns: list[DataColumn]) -> Iterator[Row]:
+        tables = self.results.not_estimable
+        if tables and self.grouped_by:
+            yield Row("heading", "Without an estimate")
+        for at, table in enumerate(tables, start=len(self.results.effects)):
+            label = f"{table.study}: {table.effect}" if table.effect else table.study
+            yield Row("not estimable", label, before=[each.texts[at] for each in columns])
 
     def _row(self, line: Line, columns: list[DataColumn], heaviest: float) -> Row:
         judged = self.results.sensitivity.risk_of_bias
