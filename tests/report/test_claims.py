@@ -155,7 +155,7 @@ def test_trials_without_events_are_counted_and_drawn(rare):
 def test_the_methods_say_what_was_done_about_empty_cells(rare):
     text = rare.text("methods")
     assert "0.5 to each cell of the 7 tables with an empty cell" in text
-    assert "2 studies had no events, and so no risk ratio" in text
+    assert "2 studies had no events, those tables give no risk ratio" in text
 
 
 @pytest.mark.parametrize("name", ["rare", "asthma", "bcg"])

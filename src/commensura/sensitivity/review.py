@@ -172,7 +172,8 @@ class Review:
         if not model.pools_tables:
             return variant
         note = f"Pooled by inverse variance. {variant.note}".strip()
-        return replace(variant, name=f"{name}, with inverse variances", note=note)
+        name += ", with inverse variances" * (self.model.tau2 == "none")
+        return replace(variant, name=name, note=note)
 
     def by_inverse_variance(self, model: ModelSettings | None = None) -> ModelSettings:
         """For the methods that take effects and variances, whatever the review pools."""

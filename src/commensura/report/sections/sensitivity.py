@@ -136,7 +136,10 @@ def reporting_bias(results: Results) -> Section:
 def publication_bias(results: Results) -> list[Block]:
     """Too few studies for a test are too few for these, which then go in the appendix."""
     text = small_studies.worst_case(results)
-    return [*[Paragraph(text, "Worst case.")] * bool(text), *_funnel_figure(results)]
+    return [
+        *[Paragraph(text, "Worst case.", see=["figure-variants"])] * bool(text),
+        *_funnel_figure(results),
+    ]
 
 
 def _funnel_figure(results: Results) -> list[Figure]:

@@ -38,7 +38,8 @@ _LONGEST_DESCRIPTION = 40
 
 def included_studies(results: Results) -> Section:
     opening, *details = _overview(results)
-    blocks: list[Block] = [Paragraph(opening, see=["table-studies"], then=sentences(*details))]
+    see = ["figure-forest"] * bool(results.not_estimable) + ["table-studies"]
+    blocks: list[Block] = [Paragraph(opening, see=see, then=sentences(*details))]
     if results.overall.n_studies <= MOST_STUDIES_IN_MAIN_PART:
         blocks += characteristics(results)
     if judged := results.sensitivity.risk_of_bias:

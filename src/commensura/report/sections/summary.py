@@ -122,8 +122,8 @@ def _other_analyses(results: Results) -> Iterator[Check]:
             "estimate by more than one standard error.",
             verdicts.crossings_in_brief(results, stable),
         ]
-        see += ("figure-variants",) * any(each.family != "leave_one_out" for each in stable)
         see += ("figure-leave-one-out",) * any(each.family == "leave_one_out" for each in stable)
+        see += ("figure-variants",) * any(each.family != "leave_one_out" for each in stable)
     if found.borderline:
         parts.append(verdicts.borderline(results.scale))
     if parts:

@@ -1,5 +1,6 @@
 """The appendix on the sensitivity analysis: every variant, all choices at once, single studies."""
 
+import math
 from collections.abc import Iterator
 from itertools import groupby
 
@@ -28,7 +29,7 @@ from commensura.report.sections.sensitivity import (
 )
 from commensura.report.text import verdicts
 from commensura.report.text.names import capitalized, sentences, some
-from commensura.sensitivity.records import Variant
+from commensura.sensitivity.records import Result, Variant
 from commensura.settings.reader_names import CHOICE_NAMES, value_name
 
 _MOST_STUDIES_DRAWN, _STUDIES_SHOWN = 26, 20
@@ -38,6 +39,8 @@ _SETTING_OF_CHOICE = {"tau2_estimator": "tau2"}
 def all_variants(results: Results) -> Section:
     found = results.sensitivity
     variants = [each for each in found.variants if each.family != "leave_one_out"]
+    families = [each.family for each in found.verdicts]
+    variants = sorted(variants + _worst_case(results), key=lambda v: families.index(v.family))
     blocks = [
         *_single_studies(results),
         *(curve_figure(results, curve) for curve in found.curves if curve.tipping_point is None),
@@ -48,6 +51,15 @@ def all_variants(results: Results) -> Section:
     ]
     tables = [_verdicts_table(results), *[_variants_table(results, variants)] * bool(variants)]
     return Section("variants", "Sensitivity in full", blocks, True, tables)
+
+
+def _worst_case(results: Results) -> list[Variant]:
+    if not (worst := results.sensitivity.worst_case):
+        return []
+    low, high = (math.nan if end is None else end for end in (worst.ci_low, worst.ci_high))
+    result = Result(worst.others, worst.estimate, math.nan, low, high, math.nan, math.nan, "")
+    name = "Worst case of publication bias"
+    return [Variant("small_study", name, name, result, comparison=True)]
 
 
 def _variants(results: Results, variants: list[Variant]) -> Iterator[Block]:

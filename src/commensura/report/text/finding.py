@@ -14,6 +14,7 @@ from commensura.report.text.names import sentences, studies
 from commensura.sensitivity.records import Share
 from commensura.sensitivity.tables import MANY_WITH_ZERO
 from commensura.sensitivity.verdicts import ALPHA
+from commensura.settings.reader_names import value_name
 
 # Kinds of caution. The first name columns and settings.
 _OF_THE_APPENDIX = ("column", "moderator", "replaced")
@@ -71,7 +72,7 @@ def evidence(results: Results) -> str:
     if not (people := totals.participants if totals else round(sizes.sum())):
         return text
     at_least = "at least " * bool(results.may_overlap or sizes.isna().any())
-    return f"{text} of {at_least}{counted(people, 'participant')}"
+    return f"{text} of {at_least}" + counted(people, "participant").replace(" ", "\u00a0")
 
 
 def empty_tables(results: Results) -> str:
@@ -147,9 +148,20 @@ def absolute_effect(absolute: AbsoluteEffect, scale: Scale) -> str:
     return f"{text}; its interval runs from {sides[0]} to {sides[1]}."
 
 
+def _model_name(results: Results) -> str:
+    choices = results.model.settings
+    if choices.tau2 != "none":
+        return "a multilevel model" if choices.dependence == "multilevel" else "random effects"
+    if choices.pooling == "inverse_variance":
+        return "a common effect"
+    return f"a common effect ({value_name('pooling', choices.pooling)})"
+
+
 def pooled(results: Results) -> str:
     overall, scale = results.overall, results.scale
-    subject = "The pooled" if overall.n_studies > 1 else "The one study's"
+    subject = (
+        f"Under {_model_name(results)}, the pooled" if overall.n_studies > 1 else "The one study's"
+    )
     text = f"{subject} {results.metric.noun} is {scale.number(overall.estimate)} "
     text += f"({scale.interval(overall)}; {p_statement(overall.p)})."
     return text

@@ -14,7 +14,7 @@ from commensura.report import references
 from commensura.report.references import Reference
 from commensura.report.results import Results
 from commensura.report.text import finding, reproduction, small_studies
-from commensura.report.text.names import capitalized, column_name, sentences
+from commensura.report.text.names import column_name, sentences
 from commensura.report.text.verdicts import FAMILIES, counting
 from commensura.sensitivity.reporting_bias import PET_PEESE, SELECTION_MODEL, TRIM_AND_FILL
 from commensura.sensitivity.tables import LOGISTIC
@@ -146,8 +146,8 @@ def _zero_cells(results: Results) -> Iterator[str]:
         yield f"{text}."
     if results.not_estimable:
         yield (
-            f"{capitalized(finding.empty_tables(results))}, and so no {results.metric.noun}. "
-            "Such tables were left out of the pooling, but count among the studies and participants"
+            f"Since {finding.empty_tables(results)}, those tables give no {results.metric.noun} "
+            "and were left out of the pooling. They count among the studies and participants"
             f"{', and in the control risk' * _has_own_baseline(results)}."
         )
     if unused := len(results.left_out) - len(results.not_estimable):

@@ -9,7 +9,7 @@ from commensura.number_formats import p_statement
 from commensura.report.results import Results
 from commensura.report.scale import Estimate
 from commensura.report.text.names import sentences, studies
-from commensura.sensitivity.records import Funnel, WorstCase
+from commensura.sensitivity.records import Egger, Funnel, WorstCase
 from commensura.sensitivity.reporting_bias import FEWEST_STUDIES
 from commensura.sensitivity.verdicts import ALPHA
 
@@ -44,11 +44,15 @@ def selection(results: Results) -> str:
     return f"The selection model finds too few results that are not significant ({p})."
 
 
+def _test(egger: Egger) -> str:
+    return f"t({egger.df})\u00a0=\u00a0{numbers.fixed(egger.statistic, 2)}, {p_statement(egger.p)}"
+
+
 def asymmetry(results: Results) -> str:
     funnel = results.sensitivity.funnel
     if not (egger := funnel.egger):
         return funnel.reason or ""
-    test = f"t({egger.df})\u00a0=\u00a0{numbers.fixed(egger.statistic, 2)}, {p_statement(egger.p)}"
+    test = _test(egger)
     return (
         f"The funnel plot is {'' if is_asymmetric(results) else 'not clearly '}asymmetric: {test}."
     )
@@ -73,8 +77,8 @@ def of_adjustments(results: Results) -> str:
     choices, funnel = results.model.settings, results.sensitivity.funnel
     return sentences(
         selection(results),
-        "Unlike the main result, these rest on inverse variances alone."
-        * (choices.pooling != "inverse_variance"),
+        "Unlike the main result, these rest on inverse variances."
+        * (choices.pooling != "inverse_variance" and choices.tau2 == "none"),
         "Each study's effects are combined into one." * funnel.aggregated,
     )
 
@@ -102,7 +106,8 @@ def funnel_caption(funnel: Funnel) -> str:
     else:
         contours = "A study in the central triangle would have p above 0.10."
     combined = "Each point combines the effects of one study." * funnel.aggregated
-    return sentences("Funnel plot.", marks, contours, combined)
+    test = f"Egger's test gives {_test(funnel.egger)}." if funnel.egger else ""
+    return sentences("Funnel plot.", marks, contours, combined, test)
 
 
 def worst_case(results: Results) -> str:
@@ -116,8 +121,9 @@ def worst_case(results: Results) -> str:
         if worst.robust
         else "uses inverse variances and the t distribution"
     )
+    left_out = "one study" if worst.significant == 1 else studies(worst.significant)
     opening = (
-        f"Leaving out the {studies(worst.significant)} with an effect {side} gives {result}, from "
+        f"Leaving out the {left_out} with an effect {side} gives {result}, from "
         f"the other {worst.others:,}."
     )
     if worst.others > 1:
