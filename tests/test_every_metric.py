@@ -50,7 +50,7 @@ def later_stages():
     )
     files |= {name: stages / f"{name}.json" for name in ("conversion", "weights")}
     files |= {name: results / f"{name}.json" for name in ("model", "changes")}
-    written = {name: Path(name) for name in ("screen", "paper", "methods", "references")}
+    written = {name: Path(name) for name in ("screen", "paper", "methods", "references", "notices")}
     pages.run(json.loads(stage_settings("report", config, "trial")), None, **written, **files)
     return pd.read_csv("variants.csv"), written["screen"].read_text(encoding="utf-8")
 

@@ -64,6 +64,7 @@ def test_service_runs_the_update_in_the_review(review):
     service, _ = units("--configfile", "config/config.yaml").values()
     words = shlex.split(re.search("ExecStart=(.*)", service)[1])
     assert not re.search("[%$]", re.sub(r"%%|\$\$", "", service))  # systemd would expand these
+    assert "\nKillMode=process\n" in service  # what on_change leaves running may finish
     command = [word.replace("%%", "%").replace("$$", "$") for word in words]
     expected = "-P -m commensura update --configfile config/config.yaml"
     assert printed_by(*command) == [str(review), expected]

@@ -39,3 +39,25 @@ def test_every_key_in_the_source_is_listed():
     cited = set(re.findall(r"[\"']([a-z]{2,}(?:19|20)\d\d[a-z]?)[\"']", code))
     assert "hedges1981" in cited
     assert cited <= {work["key"] for work in LISTED}
+
+
+def test_chapters_and_conference_papers_have_their_own_kinds_in_bibtex():
+    chapter, book, paper = works(["gleser2009", "hunter2004", "seabold2010"])
+    handbook = "The handbook of research synthesis and meta-analysis"
+    assert chapter.bibtex().startswith("@incollection{gleser2009,")
+    for field in (f"booktitle = {{{{{handbook}}}}}", "{357--376}", "{Russell Sage Foundation}"):
+        assert field in chapter.bibtex()
+    assert f"sizes. In {handbook} (2nd ed., pp. 357–376). Russell Sage" in chapter.formatted()
+    assert book.bibtex().startswith("@book{")
+    assert book.formatted().endswith("research findings (2nd ed.). Sage.")
+    assert paper.bibtex().startswith("@inproceedings{")
+    assert "publisher" not in paper.bibtex()
+
+
+def test_no_work_hides_its_book_or_pages_in_its_source():
+    assert [w["key"] for w in LISTED if re.search(r"^In |pp\.|ed\.", w.get("source", ""))] == []
+
+
+def test_bibtex_escapes_what_latex_would_obey():
+    work = references.Reference("k", "A, B.", 2000, "95% limits", "Chapman & Hall", doi="10.1/a_b")
+    assert all(text in work.bibtex() for text in (r"95\% l", r"Chapman \& Hall", "{10.1/a_b}"))

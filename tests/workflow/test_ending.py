@@ -136,3 +136,12 @@ def test_progress_is_one_redrawn_line_on_a_terminal_and_a_few_plain_ones_elsewhe
     assert f"\r[{'#' * 15}{'-' * 15}] 100 of 200" in bar
     plain = progress_shown(is_terminal=False)
     assert [line.split()[0] for line in plain.splitlines()] == ["50", "100", "150", "200"]
+
+
+def test_long_warning_keeps_whole_words_and_what_is_wrong():
+    rows = ", ".join(f"{number} (Abernathy)" for number in range(2, 90))
+    [line] = warning_lines([f"studies.csv, rows {rows}: the SD is tiny. Check it."])
+    assert line.endswith("the SD is tiny. Check it.")
+    assert set(line.split()) - set(f"{rows}: {rows}".split()) == {
+        *("Warning:", "studies.csv,", "rows", "[…]", "the", "SD", "is", "tiny.", "Check", "it.")
+    }

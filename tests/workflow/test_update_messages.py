@@ -141,3 +141,20 @@ def test_update_waits_for_a_live_run_and_not_for_a_dead_one():
         assert "still at work" in update("--wait", "0", status=1)
         run.kill()
     assert update("--wait", "0") == ""
+
+
+def test_warning_is_not_news_when_its_rows_move_but_is_when_it_names_another_study():
+    twins = [{"study": study, "yi": 0.2371, "vi": 0.0413} for study in ("Fox", "Gil", "Hu")]
+    record([*ROWS, *twins[:2]])
+    assert "Warning" in update()
+    record([LARGE_STUDY, twins[0], *ROWS, twins[1]])
+    assert "Warning" not in update()
+    record([LARGE_STUDY, *ROWS, *twins])
+    assert [line for line in update().splitlines() if "Warning" in line and "Hu" in line]
+
+
+def test_warning_is_not_news_when_only_its_count_of_studies_changes():
+    record(ROWS[:3], model={"tau2": "REML"})
+    assert "With only 3 studies" in update()
+    record(ROWS, model={"tau2": "REML"})
+    assert "With only" not in update()

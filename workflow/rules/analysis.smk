@@ -136,6 +136,8 @@ rule history:
         studies=rules.sheets.output.studies,
         conversion=rules.effects.output.conversion,
         model=rules.publish.output.model,
+        # Not read: results that fail the cross-check must not become a version.
+        cross_check="results/{analysis}/cross_check.json",
     output:
         changes="results/{analysis}/changes.json",
         summary=f"{STAGES}/summary.json",

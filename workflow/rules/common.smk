@@ -44,6 +44,11 @@ def sheet_inputs(wildcards):
     return reruns.sheet_inputs(CONFIG.analyses[wildcards.analysis])
 
 
+def index_digest(_wildcards):
+    RUN.planned()  # which lists the analyses, also if only the index is asked for
+    return parameters.index_digest(CONFIG)
+
+
 def final_files():
     files = [outputs.INDEX]
     for name, analysis in CONFIG.analyses.items():

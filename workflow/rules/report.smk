@@ -16,6 +16,7 @@ rule pages:
     output:
         screen=f"{STAGES}/screen.html",
         paper=f"{STAGES}/paper.html",
+        notices=f"{STAGES}/notices.txt",
         methods="reports/{analysis}/methods.md",
         references="reports/{analysis}/references.bib",
     log:
@@ -33,7 +34,7 @@ rule pages:
         release=RELEASE,
     shell:
         "{params.job} pages {log:q} {params.settings:q} {params.results:q}"
-        " screen={output.screen:q} paper={output.paper:q}"
+        " screen={output.screen:q} paper={output.paper:q} notices={output.notices:q}"
         " methods={output.methods:q} references={output.references:q}"
 
 
@@ -138,7 +139,7 @@ rule index:
         runtime=1,
     params:
         job=parameters.JOB_COMMAND,
-        settings=lambda _: parameters.index_settings(CONFIG),
+        settings=index_digest,
         release=RELEASE,
     shell:
-        "{params.job} index {log:q} {params.settings:q} index={output.index:q}"
+        "{params.job} index {log:q} null index={output.index:q}"

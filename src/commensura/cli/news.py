@@ -1,15 +1,17 @@
 """What `commensura update` has yet to tell. Versions made by other runs are news too."""
 
 import json
+from collections import Counter
 from collections.abc import Iterable
 from dataclasses import asdict, dataclass, field, replace
 
 from commensura.history.comparison import compare
+from commensura.history.concerns import Concerns
 from commensura.history.layout import HISTORY, checksum
 from commensura.history.versions import History, Version, read_history
 from commensura.report.text.changes import in_brief
 from commensura.running.locks import STATE
-from commensura.running.outcome import Summary, warning_lines
+from commensura.running.outcome import Summary, report_notices, warning_lines
 
 _TOLD = STATE / "told.json"
 
@@ -20,7 +22,7 @@ class Told:
 
     latest: str | None = None  # a version's checksum: its number returns if history is deleted
     problems: list[str] = field(default_factory=list)
-    warnings: list[str] = field(default_factory=list)
+    warnings: list[str] = field(default_factory=list)  # their keys; earlier releases kept texts
 
 
 @dataclass(frozen=True)
@@ -40,7 +42,9 @@ def take_as_known(names: Iterable[str]) -> None:
     told = _load()
     for name in set(names) - told.keys():
         versions = read_history(HISTORY / name).versions
-        told[name] = Told(_identity(versions[-1]), [], _warnings(name)) if versions else Told()
+        told[name] = (
+            Told(_identity(versions[-1]), [], _keys(_warnings(name))) if versions else Told()
+        )
     _save(told)
 
 
@@ -50,10 +54,11 @@ def gather_news(names: Iterable[str]) -> News:
         history, known = read_history(HISTORY / name), before.get(name, Told())
         now = replace(known, problems=list(history.problems.values()))
         if history.versions and (latest := _identity(history.versions[-1])) != known.latest:
-            now = replace(now, latest=latest, warnings=_warnings(name))
+            warnings = _warnings(name)
+            now = replace(now, latest=latest, warnings=_keys(warnings))
             changes = compare(history, _last_told(history, known), history.versions[-1])
             lines += in_brief(name, changes)
-            lines += warning_lines([text for text in now.warnings if text not in known.warnings])
+            lines += warning_lines(_untold(warnings, Counter(known.warnings)))
         lines += [text for text in now.problems if text not in known.problems]
         after[name] = now
     return News("".join(f"{line}\n" for line in lines), after)
@@ -70,9 +75,18 @@ def _identity(version: Version) -> str:
     return checksum(version.texts["version.json"].encode())
 
 
-def _warnings(name: str) -> list[str]:
+def _warnings(name: str) -> Concerns:
     summary = Summary.of(name)
-    return summary.warnings if summary else []
+    found = (summary.concerns or {text: [text] for text in summary.warnings}) if summary else {}
+    return {text: [text] for text in report_notices(name)} | found
+
+
+def _keys(warnings: Concerns) -> list[str]:
+    return [key for keys in warnings.values() for key in keys]
+
+
+def _untold(warnings: Concerns, told: Counter[str]) -> list[str]:
+    return [text for text, keys in warnings.items() if text not in told and Counter(keys) - told]
 
 
 def _load() -> dict[str, Told]:

@@ -82,6 +82,10 @@ def _our_cells(studies: Studies) -> list[dict[str, str]]:
     return rows
 
 
+def lasting_labels(studies: Studies) -> list[str]:
+    return _labels(studies, _our_cells(studies))
+
+
 def _labels(studies: Studies, cells: list[dict[str, str]]) -> list[str]:
     """A row with no label was named by its number, which sorting changes. Name it by its cells."""
     labels = []

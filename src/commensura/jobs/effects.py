@@ -6,6 +6,7 @@ from typing import Any
 
 from commensura.effects import convert_studies, require_usable
 from commensura.effects.output.study_data import doubted_studies, study_data
+from commensura.history import concerns
 from commensura.settings import ConversionSettings
 from commensura.sheets import Studies
 from commensura.storage import read_json, table_to_record, write_csv, write_json
@@ -31,6 +32,7 @@ def run(
         "left_out_positions": result.left_out.index.tolist(),
         "not_estimable": result.not_estimable and asdict(result.not_estimable),
         "messages": messages,
+        "concerns": concerns.of_rows(loaded, result.findings),
         "doubts": asdict(doubted_studies(result.plan, result.findings)),
         "methods": asdict(result.methods),
     }

@@ -3,6 +3,7 @@
 from pathlib import Path
 from typing import Any
 
+from commensura.history import concerns
 from commensura.history.layout import HISTORY
 from commensura.history.recording import record_run
 from commensura.models.records import FittedModel
@@ -37,7 +38,7 @@ def run(
         found = record_run(HISTORY / name, analysis, loaded, effects, fitted, listed_analyses())
     write_json(found.to_json(), changes)
     warnings = [*messages["invalid"], *messages["warning"], *fitted.warnings]
-    Summary(
-        in_a_line(name, found), in_brief(name, found), found.after.date, found.problems, warnings
-    ).save(summary)
+    doubted = converted["concerns"] | concerns.of_model(fitted.cautions)
+    line, news = in_a_line(name, found), in_brief(name, found)
+    Summary(line, news, found.after.date, found.problems, warnings, doubted).save(summary)
     print(f"This is version {found.after.version}.", *found.problems, sep="\n")

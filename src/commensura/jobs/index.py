@@ -1,13 +1,14 @@
 """Summarize whatever results are on disk. It has no inputs, so that a failure cannot hold it up."""
 
+import json
 from pathlib import Path
-from typing import Any
 
 from commensura.report.writers.index import Listed, render_index
 from commensura.running.outputs import REPORTS, RESULTS, out_of_date_file
+from commensura.running.parameters import LISTED
 
 
-def run(settings: dict[str, Any], index: Path) -> None:
+def run(_settings: None, index: Path) -> None:
     analyses = [
         Listed(
             name,
@@ -17,6 +18,6 @@ def run(settings: dict[str, Any], index: Path) -> None:
             reports=REPORTS / name,
             failure=out_of_date_file(name),
         )
-        for name, shown in settings.items()
+        for name, shown in json.loads(LISTED.read_bytes()).items()
     ]
     index.write_text(render_index(analyses), encoding="utf-8")

@@ -1,5 +1,6 @@
 """The works that a methods section can cite. Text cites them by key."""
 
+import re
 import tomllib
 import unicodedata
 from collections.abc import Iterable
@@ -15,10 +16,13 @@ class Reference:
     authors: str  # "Surname, I.; Surname, I.", ending in "others" if the list is cut short
     year: int
     title: str
-    source: str  # a journal or, with no volume, a publisher
+    source: str = ""  # a journal or, with no volume, a publisher
     volume: int | None = None
     pages: str = ""
     doi: str = ""
+    book: str = ""  # of which it is a chapter
+    proceedings: str = ""  # in which it is a paper
+    edition: str = ""  # of the book, as in "2nd"
     letter: str = ""  # as in "2020b", where a text cites several of these authors and this year
 
     @cached_property
@@ -31,29 +35,41 @@ class Reference:
         *first, last = self.authors.split("; ")
         end = "et al." if last == "others" else f"& {last}"
         authors = ", ".join([*first, end]) if first else last
-        source = f"{self.source}, {self.volume}, {self.pages}" if self.volume else self.source
         link = f" https://doi.org/{self.doi}" if self.doi else ""
-        return f"{authors} ({self.year}{self.letter}). {self.title}. {source}.{link}"
+        return f"{authors} ({self.year}{self.letter}). {self._title_and_place()}.{link}"
+
+    def _title_and_place(self) -> str:
+        if self.volume:
+            return f"{self.title}. {self.source}, {self.volume}, {self.pages}"
+        details = [self.edition and f"{self.edition} ed.", self.pages and f"pp. {self.pages}"]
+        within = self.book or self.proceedings
+        text = f"{self.title}. In {within}" if within else self.title
+        text += f" ({', '.join(filter(None, details))})" if any(details) else ""
+        return f"{text}. {self.source}" if self.source else text
 
     def bibtex(self) -> str:
+        within = self.book or self.proceedings
         fields = {
             "author": self.authors.replace("; ", " and "),
             "title": f"{{{self.title}}}",
-            "year": str(self.year),
+            "year": self.year,
+            "booktitle": within and f"{{{within}}}",
+            "edition": self.edition,
+            "journal" if self.volume else "publisher": self.source,
+            "volume": self.volume,
+            "pages": self.pages.replace("–", "--"),
         }
+        # To LaTeX these signs are commands, except in a DOI, which is read as it stands.
+        texts = {name: re.sub("[&%#_$]", r"\\\g<0>", str(v)) for name, v in fields.items() if v}
+        texts |= {"doi": self.doi} if self.doi else {}
+        body = ",\n".join(f"  {name} = {{{text}}}" for name, text in texts.items())
+        return f"@{self._kind}{{{self.key},\n{body}\n}}\n"
+
+    @property
+    def _kind(self) -> str:
         if self.volume:
-            fields |= {
-                "journal": self.source,
-                "volume": str(self.volume),
-                "pages": self.pages.replace("–", "--"),
-            }
-        else:
-            fields["publisher"] = self.source
-        if self.doi:
-            fields["doi"] = self.doi
-        body = ",\n".join(f"  {name} = {{{value}}}" for name, value in fields.items())
-        kind = "article" if self.volume else "book"
-        return f"@{kind}{{{self.key},\n{body}\n}}\n"
+            return "article"
+        return "incollection" if self.book else "inproceedings" if self.proceedings else "book"
 
 
 @cache

@@ -8,11 +8,11 @@ from contextlib import suppress
 from pathlib import Path
 
 from commensura.history.layout import HISTORY
-from commensura.running import outputs, parameters
+from commensura.running import outputs
 from commensura.running.check_page import PageRenewal
 from commensura.running.internals import PlannedJob
 from commensura.running.job import FAILED, run_job
-from commensura.running.outcome import Outcome, Summary, warning_lines
+from commensura.running.outcome import Outcome, Summary, report_notices, warning_lines
 from commensura.settings import Config
 
 INTERRUPTED = "It was interrupted, or another failure ended the run. Run it again."
@@ -21,7 +21,10 @@ _CLOCK_SLACK = 2  # seconds; some file systems round their times
 _MOST_FOLDERS = 9
 
 
-def end_run(config: Config, jobs: Sequence[PlannedJob], started: float) -> Outcome:
+def end_run(
+    config: Config, jobs: Sequence[PlannedJob], started: float, held_all: bool = False
+) -> Outcome:
+    """`held_all` says that a protected output kept Snakemake from starting, as in a module."""
     by_analysis: dict[str | None, list[PlannedJob]] = defaultdict(list)
     for job in jobs:
         by_analysis[job.analysis if job.analysis in config.analyses else None].append(job)
@@ -49,7 +52,7 @@ def end_run(config: Config, jobs: Sequence[PlannedJob], started: float) -> Outco
     if by_analysis:
         _redraw_index(started)
         lines += _abandoned(config)
-    if unexplained and locked_outputs(jobs):  # for which Snakemake gives up the whole run
+    if unexplained and held_all:
         problems.append(f"That also held up {', '.join(unexplained)}.")
         unexplained = []
     return Outcome(lines, problems, unexplained)
@@ -67,8 +70,7 @@ def _redraw_index(started: float) -> None:
     """No rule can do this, since none runs after a failure."""
     if outputs.INDEX.exists() and _changed_since(min(started, outputs.INDEX.stat().st_mtime)):
         with suppress(OSError):
-            settings = parameters.LISTED.read_text()
-            run_job("index", "logs/index.log", settings, f"index={outputs.INDEX}")
+            run_job("index", "logs/index.log", "null", f"index={outputs.INDEX}")
 
 
 def _changed_since(moment: float) -> bool:
@@ -86,7 +88,7 @@ def _failures(jobs: Iterable[PlannedJob], started: float) -> list[str]:
                 if log.stat().st_mtime >= started - _CLOCK_SLACK:
                     messages.append(log.read_text("utf-8", "replace").partition(FAILED)[2].strip())
         messages += [
-            f"{path} cannot be replaced. If it is open in another program, close it, and run "
+            f"{path} cannot be changed. If it is open in another program, close it, and run "
             "again. Otherwise check that you may write there."
             for path in locked_outputs([job])
         ]
@@ -94,16 +96,29 @@ def _failures(jobs: Iterable[PlannedJob], started: float) -> list[str]:
 
 
 def locked_outputs(jobs: Iterable[PlannedJob]) -> list[Path]:
-    """Windows, and so WSL, lets nobody write to a file that a viewer or a spreadsheet has open."""
-    locked, paths = [], [path for job in jobs if job.is_due for path in job.outputs]
-    for file in (file for path in paths for file in (path, *path.glob("*"))):
-        try:
-            os.close(os.open(file, os.O_WRONLY | os.O_NONBLOCK))
-        except (FileNotFoundError, IsADirectoryError, NotADirectoryError):
-            pass
-        except OSError:
-            locked.append(file)
-    return locked
+    """The write-protected files and folders that these jobs would have to change.
+
+    Windows, and so WSL, also lets nobody write to a file that a viewer or a spreadsheet has open.
+    """
+    paths = [path for job in jobs if job.is_due for path in (*job.outputs, *job.logs)]
+    locked = []
+    for path in paths:
+        holder = next(folder for folder in path.parents if os.path.isdir(folder))  # noqa: PTH112
+        if not os.access(holder, os.W_OK | os.X_OK):
+            locked.append(holder)
+        else:
+            locked += filter(_is_locked, (path, *path.glob("*")))
+    return list(dict.fromkeys(locked))
+
+
+def _is_locked(path: Path) -> bool:
+    try:
+        os.close(os.open(path, os.O_WRONLY | os.O_NONBLOCK))
+    except IsADirectoryError:
+        return not os.access(path, os.W_OK)
+    except OSError as error:
+        return not isinstance(error, FileNotFoundError | NotADirectoryError)
+    return False
 
 
 def _stopped(name: str, messages: list[str]) -> str:
@@ -123,10 +138,11 @@ def _summary(name: str, jobs: list[PlannedJob], started: float) -> list[str]:
         return [f"{name}: the files that were asked for are up to date."]
     is_new = summary.recorded >= time.strftime("%Y-%m-%dT%H:%M:%SZ", time.gmtime(started))
     reports = [path for path in made if path.with_suffix(".html") == page]
+    notices = report_notices(name) if outputs.notices_file(name) in made else []
     shown = sorted(reports, key=lambda path: path.suffix != ".html")[:1] or [outputs.RESULTS / name]
     return [
         *(summary.news if is_new else [summary.result]),
-        *warning_lines([*summary.problems, *summary.warnings]),
+        *warning_lines([*summary.problems, *notices, *summary.warnings]),
         f"  {shown[0]}",
     ]
 

@@ -3,7 +3,7 @@
 The version floor in pyproject.toml is the oldest release that has all of these.
 """
 
-from collections.abc import Collection
+from collections.abc import Callable, Collection, Sequence
 from dataclasses import dataclass
 from itertools import product
 from pathlib import Path
@@ -77,13 +77,46 @@ class Snakemake:
         if self._workflow.dag is None:
             return []
         due = set(self._workflow.dag.needrun_jobs())
-        return [
-            PlannedJob(
-                job.rule.name,
-                job.wildcards.get("analysis"),
-                [Path(file) for file in job.output],
-                [Path(file) for file in job.log],
-                job in due,
-            )
-            for job in self._workflow.dag.jobs
-        ]
+        return [_planned(job, job in due) for job in self._workflow.dag.jobs]
+
+    def allow_repetitive(self, names: Collection[str]) -> None:
+        """Snakemake takes a wildcard that ends in 20 repeats for a sign of endless recursion."""
+        from snakemake.dag import DAG
+
+        def check(dag: Any, job: Any, original: Any = DAG.check_periodic_wildcards) -> None:
+            if job.wildcards_dict.get("analysis") not in names:
+                original(dag, job)
+
+        DAG.check_periodic_wildcards = check
+
+    def put_off_protection(self) -> None:
+        """Keep one write-protected output from stopping every job. `fail_unstarted` must follow.
+
+        Snakemake still checks again before it starts a job, and so never replaces such a file.
+        """
+        from snakemake.jobs import Job
+
+        async def check(job: Any, original: Any = Job.check_protected_output) -> None:
+            if self.has_executed:
+                await original(job)
+
+        Job.check_protected_output = check
+
+    def fail_unstarted(self, is_barred: Callable[[PlannedJob], bool]) -> None:
+        """When their turn comes, count these jobs as failed, but leave their outputs alone."""
+        scheduler, start = self._workflow.scheduler, self._workflow.scheduler.run
+
+        def run(jobs: Sequence[Any], executor: Any = None) -> None:
+            barred = [job for job in jobs if not job.is_group() and is_barred(_planned(job, True))]
+            for job in barred:
+                with scheduler._lock:
+                    scheduler._handle_error(job, postprocess_job=False)
+                scheduler._open_jobs.release()
+            start([job for job in jobs if job not in barred], executor)
+
+        scheduler.run = run
+
+
+def _planned(job: Any, is_due: bool) -> PlannedJob:
+    outputs, logs = ([Path(file) for file in files] for files in (job.output, job.log))
+    return PlannedJob(job.rule.name, job.wildcards.get("analysis"), outputs, logs, is_due)

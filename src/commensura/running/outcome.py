@@ -2,16 +2,17 @@
 
 import json
 import sys
+from contextlib import suppress
 from dataclasses import asdict, dataclass, field
 from pathlib import Path
 from typing import Self
 
-from commensura.running.outputs import summary_file
+from commensura.running.outputs import notices_file, summary_file
 
 OUTCOME_FILE = "COMMENSURA_OUTCOME"  # the variable by which our commands ask Snakemake for it
 
 _MOST_WARNINGS = 5
-_LONGEST_WARNING = 240
+_LONGEST_WARNING = 600
 
 
 @dataclass(frozen=True)
@@ -23,6 +24,7 @@ class Summary:
     recorded: str  # when the version was made, as in version.json
     problems: list[str]  # with versions in the history
     warnings: list[str]
+    concerns: dict[str, list[str]] = field(default_factory=dict)  # see history/concerns.py
 
     def save(self, path: Path) -> None:
         path.write_text(json.dumps(asdict(self)))
@@ -60,6 +62,13 @@ class Outcome:
             return None
 
 
+def report_notices(name: str) -> list[str]:
+    """The warnings that only laying out the report could give."""
+    with suppress(OSError):
+        return notices_file(name).read_text("utf-8").splitlines()
+    return []
+
+
 def warning_lines(warnings: list[str]) -> list[str]:
     """The first few, one line each. The report has them all, in full."""
     lines = [f"  Warning: {_shortened(warning)}" for warning in warnings[:_MOST_WARNINGS]]
@@ -69,5 +78,9 @@ def warning_lines(warnings: list[str]) -> list[str]:
 
 
 def _shortened(text: str) -> str:
-    line = " ".join(text.split())
-    return line if len(line) <= _LONGEST_WARNING else f"{line[: _LONGEST_WARNING - 1]}…"
+    """Of a long warning, whole words from both ends: it starts with where, and ends with what."""
+    line, third = " ".join(text.split()), _LONGEST_WARNING // 3
+    if len(line) <= _LONGEST_WARNING:
+        return line
+    start, end = line[:third].rsplit(" ", 1)[0], line[-2 * third :].split(" ", 1)[-1]
+    return f"{start} […] {end}"

@@ -40,6 +40,10 @@ def summary_file(name: str) -> Path:
     return STAGES / name / "summary.json"
 
 
+def notices_file(name: str) -> Path:
+    return STAGES / name / "notices.txt"
+
+
 def report_file(name: str, form: str) -> Path:
     return REPORTS / name / f"report.{form}"
 

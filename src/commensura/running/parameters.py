@@ -1,5 +1,6 @@
 """What the Snakefile needs to know to lay out the jobs: their command and their settings."""
 
+import hashlib
 import json
 import os
 import shlex
@@ -99,6 +100,11 @@ def stage_settings(stage: str, config: Config, name: str) -> str:
 def index_settings(config: Config) -> str:
     shown = {"title", "axis_labels", "formats"}
     return json.dumps({name: a.model_dump(include=shown) for name, a in config.analyses.items()})
+
+
+def index_digest(config: Config) -> str:
+    """The index reads the list from its file, since that of many analyses outgrows a command."""
+    return hashlib.sha256(index_settings(config).encode()).hexdigest()[:16]
 
 
 def list_analyses(config: Config) -> None:

@@ -24,8 +24,8 @@ from commensura.running.workers import close_all, serve
 # In the order in which a run first needs them.
 GROUPS = (
     ("sheets", "effects", "model", "sensitivity", "history"),
-    ("pages", "exhibits", "docx", "r_script", "index"),
     ("cross_check",),
+    ("pages", "exhibits", "docx", "r_script", "index"),
     ("pdf",),
 )
 _JOBS = tuple(job for group in GROUPS for job in group)

@@ -34,8 +34,11 @@ class Run:
         # `onsuccess` and `onerror` are not called in a module, nor when nothing was to be done.
         atexit.register(self._end)
         is_own_run = not (self._snakemake.is_module or self._snakemake.is_rehearsal)
-        if is_own_run and reruns.work_is_likely(self.config):
-            self._preloader.begin()
+        self._snakemake.allow_repetitive(self.config.analyses)
+        if is_own_run:  # a module has no `start`
+            self._snakemake.put_off_protection()
+            if reruns.work_is_likely(self.config):
+                self._preloader.begin()
 
     def planned(self) -> None:
         """Call this while Snakemake lays out the jobs."""
@@ -52,6 +55,8 @@ class Run:
     def start(self) -> None:
         """Call this before the first job."""
         due = [job for job in self._snakemake.jobs() if job.is_due]
+        if ending.locked_outputs(due):
+            self._snakemake.fail_unstarted(lambda job: bool(ending.locked_outputs([job])))
         if self._snakemake.is_local:
             self._preloader.serve({job.rule for job in due})
         else:
@@ -88,10 +93,10 @@ class Run:
             return
         with chdir(self._folder):
             jobs, notices = snakemake.jobs(), self._page.finish() if self._page else []
-            # Snakemake starts no job at all if an output is write-protected.
+            # In a module, Snakemake starts no job at all if an output is write-protected.
             if not (snakemake.has_executed or ending.locked_outputs(jobs)):
                 return
-            outcome = ending.end_run(self.config, jobs, self._started)
+            outcome = ending.end_run(self.config, jobs, self._started, not snakemake.has_executed)
         outcome = replace(outcome, lines=[] if snakemake.is_quiet else [*outcome.lines, *notices])
         if self._outcome_file:
             outcome.save(Path(self._outcome_file))

@@ -22,6 +22,8 @@ Description=Update a living review with commensura
 [Service]
 Type=oneshot
 ExecStart={command}
+# mail leaves the sending to a child, which would otherwise be killed when the update ends.
+KillMode=process
 
 # ---- {name}.timer ----
 [Unit]

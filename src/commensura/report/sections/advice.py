@@ -11,17 +11,21 @@ _MOST_LISTED = 30
 
 def warnings_and_advice(results: Results, missing_letters: str) -> Section:
     warnings = [*results.messages["invalid"], *results.messages["warning"], *results.model.warnings]
-    if missing_letters:
-        codes = ", ".join(f"U+{ord(letter):04X}" for letter in missing_letters[:8])
-        warnings.append(
-            f"No installed font has a glyph for some characters ({codes}), so they are missing "
-            "from the PDF and the saved figures. Install a font that has them, such as Noto Sans "
-            "CJK, and run again with --forcerun exhibits."
-        )
+    warnings += font_warnings(missing_letters)
     blocks = list(_warnings(warnings))
     if advice := [in_full(results, each) for each in results.sensitivity.advice]:
         blocks += [Heading("Better settings"), Items(advice)]
     return Section("advice", "Warnings and advice", blocks, appendix=True)
+
+
+def font_warnings(missing_letters: str) -> list[str]:
+    codes = ", ".join(f"U+{ord(letter):04X}" for letter in missing_letters[:8])
+    warning = (
+        f"No installed font has a glyph for some characters ({codes}), so they are missing "
+        "from the PDF and the saved figures. Install a font that has them, such as Noto Sans "
+        "CJK, and run again with --forcerun exhibits."
+    )
+    return [warning] if missing_letters else []
 
 
 def _warnings(warnings: list[str]) -> Iterator[Block]:
