@@ -53,7 +53,7 @@ def test_cluster_gives_the_results_of_a_local_run(tmp_path, monkeypatch):
         *("--groups", "sheets=fit", "effects=fit", "model=fit", "sensitivity=fit"),
     )
     submitted = sorted((cluster / "submitted.txt").read_text().splitlines())
-    assert submitted == ["1 2000 20"] * 2 + ["2 4000 140"] * 2
+    assert submitted == ["1 2000 20"] * 4 + ["2 4000 140"] * 2
     assert "Nothing to be done" in release.run(cluster, "run", *targets, "--dry-run")
 
     monkeypatch.chdir(local)
