@@ -79,3 +79,8 @@ def test_the_cochrane_handbooks_absolute_effect():
 
 def test_the_number_needed_to_treat_is_exact_at_whole_numbers():
     assert formulas.number_needed_to_treat([0.3, 0.2], 0.2).tolist() == [10, np.inf]
+
+
+@pytest.mark.parametrize("link", ["log", "logit", "cloglog"])
+def test_the_limit_of_a_very_wide_interval_is_a_risk_of_one(link):
+    assert formulas.treated_risk(2000.0, 0.2, link) == 1

@@ -32,7 +32,9 @@ def rows(tmp_path, monkeypatch):
     Path("reports/broken/OUT-OF-DATE.txt").touch()
     shown = {"title": "<b>Title", "axis_labels": ["Favours drug", "Favours placebo"]}
     names = [*RESULTS, "new"]
-    index.run(dict.fromkeys(names, shown), Path("index.html"))
+    index.LISTED.parent.mkdir(parents=True)
+    index.LISTED.write_text(json.dumps(dict.fromkeys(names, shown)))
+    index.run(None, Path("index.html"))
     page = Path("index.html").read_text("utf-8").replace("\u00a0", " ")
     return dict(zip(names, page.partition("<tbody>")[2].split("<tr>")[1:], strict=True))
 

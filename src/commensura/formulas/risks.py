@@ -80,6 +80,7 @@ def cells_with_margins(true_effect: Floats, link: str, *cells: Floats) -> tuple[
     return a, n1 - a, events - a, n2 - events + a
 
 
+@np.errstate(over="ignore")  # the limit of a very wide interval, whose risk is then 1
 def treated_risk(effect: Floats | float, control_risk: Floats | float, link: str) -> Floats:
     """The risk in group 1 that an effect implies, held within 0 and 1.
 
