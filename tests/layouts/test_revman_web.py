@@ -252,3 +252,9 @@ def test_a_package_is_held_to_the_size_limit_when_unpacked(package, monkeypatch)
     monkeypatch.setattr(package_files, "MAX_FILE_BYTES", 300)
     with pytest.raises(InputError, match=r"data-rows.csv: the file is larger .* unpacked"):
         cm.read_studies(zip_of(package))
+
+
+def test_an_outcome_in_another_letter_case_is_the_same_outcome(outcomes):
+    table = rows(*MEASURES["risk_ratio"])
+    table.loc[1, "Analysis name"] = "FALLS"
+    assert [each.settings["title"] for each in outcomes(table)] == ["1.1 Falls"]

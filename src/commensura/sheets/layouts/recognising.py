@@ -147,7 +147,9 @@ def _name_outcomes(sheet: LaidOut) -> list[str]:
     layout = sheet.layout
     if any(map(sheet.header, layout.outcome_parts)):
         parts = zip(*map(sheet.texts, layout.outcome_parts), strict=True)
-        _add(sheet, layout.outcome, [_label(numbers, name) for *numbers, name in parts])
+        labels = [_label(numbers, name) for *numbers, name in parts]
+        first = {label.casefold(): label for label in reversed(labels)}  # `where` ignores case too
+        _add(sheet, layout.outcome, [first[label.casefold()] for label in labels])
     if any(outcomes := sheet.texts(layout.outcome)) and not all(outcomes):
         header = sheet.header(layout.outcome) or layout.outcome
         sheet.columns[header] = [outcome or "not named" for outcome in outcomes]
