@@ -68,7 +68,14 @@ def _model(**settings):
     return {"model": MODERATORS | settings}
 
 
+def with_an_empty_arm():
+    rows = trials("tables", arms=2)
+    rows.loc[:1, "events2"] = 0
+    return rows
+
+
 MH = "mantel_haenszel"
+CORRECTED = {"conversion": {"small_sample_correction": True}}
 REVIEWS = {
     "plain": (trials("means"), "d", _model()),
     "multilevel": (trials("means", arms=2, size=24), "d", _model()),
@@ -81,6 +88,14 @@ REVIEWS = {
     "mantel-haenszel": (trials("tables", arms=2), "risk_ratio", _model(pooling=MH)),
     "differences": (trials("tables"), "risk_difference", _model(pooling=MH)),
     "peto": (trials("tables"), "odds_ratio", _model(pooling="peto")),
+    "empty arm": (with_an_empty_arm(), "odds_ratio", _model(pooling="peto")),
+    "wider of two": (trials("means"), "d", _model(test="knha_or_z") | CORRECTED),
+    "z the wider": (
+        trials("means").assign(m1=11, sd1=2, sd2=2, reverse=""),
+        "d",
+        _model(test="knha_or_z"),
+    ),
+    "one correlation": (correlations()[:1], "r", {}),
     "revman": (
         trials("tables"),
         "odds_ratio",

@@ -2,6 +2,7 @@
 
 import copy
 import json
+import math
 from dataclasses import asdict
 
 import pandas as pd
@@ -11,6 +12,7 @@ from commensura.checking.comparing import cross_check
 from commensura.errors import InputError
 from commensura.jobs import cross_check as job
 from commensura.models import FittedModel, pool_table
+from commensura.settings import ModelSettings
 from commensura.storage import table_to_record, write_json
 
 
@@ -19,7 +21,18 @@ def test_sound_reviews_agree(fitted):
         checked = cross_check(conversion.effects, model, {})
         assert [each for each in checked.comparisons if not each.agrees] == [], name
         assert checked.agrees
-        assert len(checked.comparisons) >= 5
+        assert len(checked.comparisons) >= (2 if name == "one correlation" else 5)
+
+
+def test_other_estimators_under_peto_are_checked_on_the_ordinary_odds_ratios(fitted):
+    _, conversion, model = fitted["peto"]
+    ordinary = conversion.effects.eval("yi = yi_ordinary\nvi = vi_ordinary")
+    a, b, c, d = ordinary[["events1", "nonevents1", "events2", "nonevents2"]].iloc[1]
+    assert math.exp(ordinary["yi"].iloc[1]) == pytest.approx(a * d / (b * c))
+    fit = pool_table(ordinary, ModelSettings(tau2="DL"))
+    checked = cross_check(conversion.effects, model, {"DL": (fit.tau2, fit.estimate)})
+    assert checked.agrees
+    assert "DL" in {each.topic for each in checked.comparisons}
 
 
 def test_it_says_what_it_leaves_out(fitted):

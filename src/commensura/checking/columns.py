@@ -16,6 +16,7 @@ if TYPE_CHECKING:
     from commensura.models.records import Choices, Moderator
 
 CELLS = ["events1", "nonevents1", "events2", "nonevents2"]
+JOINED_CELLS = [f"joined_{name}" for name in CELLS]
 CONTROL_COLUMNS = ["shared_control_id", "control_mean_loading", "control_sd_loading"]
 
 

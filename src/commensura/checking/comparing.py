@@ -3,6 +3,7 @@
 import math
 import warnings
 from collections.abc import Iterator, Mapping
+from copy import copy
 from dataclasses import dataclass, replace
 from typing import TYPE_CHECKING, Any
 
@@ -43,7 +44,10 @@ def cross_check(
             # A moderator with one level, in every row, is the main model over again.
             is_main = len(each.terms) == 1 and each.k == model.overall.k
             if not is_main and any(term.se is not None for term in each.terms.values()):
-                comparisons += [*review.moderator(name, each), *_holm(name, each)]
+                comparisons += [
+                    *review.as_fitted_by(each).moderator(name, each),
+                    *_holm(name, each),
+                ]
     agrees = all(comparison.agrees for comparison in comparisons)
     limits = sorted(review.not_checked)
     return CrossCheck(agrees, statsmodels.__version__, TOLERANCE, limits, comparisons)
@@ -69,8 +73,9 @@ class _Refit:
     unscaled: Any = None  # under knha_or_z, the fit that z takes its errors from
 
     def contrast(
-        self, name: str, ours: "Contrast | OverallResult", weights: Floats
+        self, name: str, ours: "Contrast | OverallResult", weights: Floats, is_alone: bool = False
     ) -> Iterator[Comparison]:
+        """An effect that `is_alone` has its own interval, which no model gave."""
         tests = [self.fit.t_test(weights[None], use_t=self.test not in ("z", "cr2"))]
         if self.unscaled:
             tests.append(self.unscaled.t_test(weights[None], use_t=False))
@@ -79,8 +84,9 @@ class _Refit:
         low, high = test.conf_int(1 - self.level)[0]
         pairs = {"estimate": (ours.estimate, test.effect.item(), se)}
         if self.test != "cr2":
+            pairs["standard error"] = ours.se, se, 0.0
+        if self.test != "cr2" and not is_alone:
             pairs |= {
-                "standard error": (ours.se, se, 0.0),
                 "lower limit": (ours.ci_low, low, high - low),
                 "upper limit": (ours.ci_high, high, high - low),
                 "p": (ours.p, test.pvalue.item(), 1.0),
@@ -104,13 +110,23 @@ class _Review:
         self._effects, self._model, self._settings = effects, model, model.settings
         self.not_checked: set[Topic] = set()
 
+    def as_fitted_by(self, moderator: "Moderator") -> "_Review":
+        """With the effects and variances at that model's fitted values, where it has them."""
+        review = copy(self)
+        if moderator.at_fitted:
+            review._effects = self._effects.assign(**vars(moderator.at_fitted))
+        return review
+
     def overall(self) -> Iterator[Comparison]:
         ours, every = self._model.overall, np.ones(len(self._effects), dtype=bool)
         how = self._settings.dependence, self._settings.test
         refit = self._refit(
             "overall", every, np.ones((len(every), 1)), _components(ours), *how, ours.se
         )
-        yield from refit.contrast("pooled effect", ours, np.ones(1))
+        by_model = refit.fit.t_test([1], use_t=False).conf_int(1 - self._settings.level)[0, 0]
+        own = self._effects["ci_low"].iloc[0] if "ci_low" in self._effects else math.nan
+        is_alone = ours.k == 1 and ours.ci_low == own and not math.isclose(own, by_model)
+        yield from refit.contrast("pooled effect", ours, np.ones(1), is_alone)
         if ours.q is not None:
             yield _compare("overall", "Q", ours.q, refit.q, 1.0)
 
@@ -118,7 +134,10 @@ class _Review:
         """Neither has a multilevel form, so they are applied to the studies' means."""
         settings, main = self._settings, self._model.overall
         dependence = "independent" if settings.dependence == "independent" else "aggregate"
-        data = Data.of(self._effects, np.ones((main.k, 1)), dependence, settings.rho)
+        effects = self._effects
+        if settings.pooling == "peto":  # the other estimators pool the ordinary odds ratios
+            effects = effects.assign(yi=effects["yi_ordinary"], vi=effects["vi_ordinary"])
+        data = Data.of(effects, np.ones((main.k, 1)), dependence, settings.rho)
         for estimator, name in ESTIMATORS.items():
             is_main = estimator == settings.tau2 and settings.pooling == "inverse_variance"
             ours = (main.tau2 or 0.0, main.estimate) if is_main else others.get(estimator)

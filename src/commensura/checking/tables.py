@@ -6,13 +6,14 @@ from statsmodels.regression.linear_model import WLS
 from statsmodels.stats.contingency_tables import StratifiedTable
 
 from commensura.arrays import Floats
-from commensura.checking.columns import CELLS, shared_controls
+from commensura.checking.columns import CELLS, JOINED_CELLS, shared_controls
 
 
 def with_controls_divided(effects: pd.DataFrame) -> pd.DataFrame:
     """Each arm gets a share of its control in proportion to its size, and a variance to match."""
     group, loading, _ = shared_controls(effects).T
     cells = effects[CELLS].to_numpy(float, copy=True)
+    cells += effects.reindex(columns=JOINED_CELLS, fill_value=0).to_numpy(float)
     control = np.where(loading < 0, 0, 1)  # a reversed row has its control first
     arms, rows = cells.reshape(-1, 2, 2), np.arange(len(cells))
     sizes = pd.Series(arms[rows, 1 - control].sum(axis=1))

@@ -5,11 +5,13 @@ from dataclasses import dataclass, replace
 from typing import Any
 
 import numpy as np
+import pandas as pd
 from numpy.typing import NDArray
 
 from commensura.arrays import Floats, Ints, Mask
 from commensura.effects.corrections import CORRECTIONS
 from commensura.effects.estimate import Estimate, has_own_variance
+from commensura.effects.far_rows import FAR, far_rows
 from commensura.effects.plan import NO_ROUTE, Plan
 from commensura.effects.routes import ROUTES
 from commensura.effects.routes.route import Route
@@ -29,6 +31,11 @@ SMALL_SAMPLES = Step(
     kind="correction",
 )
 _NO_BIAS = "Not corrected for small-sample bias, which cannot be worked out from what is given."
+_FAR = (
+    f"The effect lies over {FAR:g} standard deviations from the other studies' effects. Check its "
+    "numbers against the paper."
+)
+_KEPT = "Far from the other studies, so it keeps its own estimate and variance."
 
 
 @dataclass(frozen=True)
@@ -42,7 +49,10 @@ class Effects:
     sign: Floats  # −1 where the row is reversed
     parts: list[tuple[Route, Ints, Estimate]]
     findings: list[Finding]
+    study: Ints
+    own_v: Floats  # at each row's own estimate, wherever `v` is
     bias: Floats | float = 0.0  # what the small-sample correction has taken from `y`
+    pilot: Floats | None = None  # the true effect that `v` is at; NaN where a row keeps its own
 
     @np.errstate(all="ignore")
     def variance_at(self, true_effect: float | Floats) -> Floats:
@@ -65,6 +75,11 @@ class Effects:
         limit = METRICS[self.metric].largest_pilot
         true: Floats = np.clip(true_effect, -limit, limit) * self.sign
         return true
+
+    @property
+    def is_far(self) -> Mask:
+        """The rows that keep their own variance and get no correction, being far from the rest."""
+        return self.used & (False if self.pilot is None else np.isnan(self.pilot))
 
     @property
     def has_known_bias(self) -> Mask:
@@ -104,15 +119,17 @@ class Effects:
     def at_pilot(self, review: Ints, corrected: bool = False) -> "Effects":
         """With the variances, and the bias if `corrected`, at one value for each row's review.
 
-        That pilot value is the mean of the effects, weighted by 1/v(0).
+        That pilot value is the mean of the effects, weighted by 1/v(0). Far rows have no part.
         """
-        weights = np.where(self.used, 1 / self.variance_at(0), 0)
+        uncorrected, bias = self.y + self.bias, np.zeros(len(self.y))
+        own = np.where(self.used, uncorrected, np.nan)
+        far = far_rows(own, self.own_v, self.study, review, self.variance_at)
+        weights = np.where(self.used & ~far, 1 / self.variance_at(0), 0)
 
         def mean(values: Floats) -> Floats:
             totals = np.bincount(review, weights * np.where(self.used, values, 0))
-            return (totals / np.bincount(review, weights))[review]
+            return np.nan_to_num(totals / np.bincount(review, weights))[review]
 
-        uncorrected, bias = self.y + self.bias, np.zeros(len(self.y))
         if corrected:
             pilot = mean(uncorrected)
             first = self.bias_at(pilot)
@@ -120,8 +137,11 @@ class Effects:
             # A secant step, to where the pilot value is the mean of the effects corrected at it.
             step = np.nan_to_num(shift / (2 * shift - mean(second)), nan=1)
             bias = first + np.clip(step, *_SECANT_STEPS) * (second - first)
+        bias[far] = 0
         y = uncorrected - bias
-        return replace(self, y=y, v=self.variance_at(mean(y)), bias=bias)
+        pilot = np.where(far, np.nan, mean(y))
+        v = np.where(far, self.own_v, self.variance_at(np.nan_to_num(pilot)))
+        return replace(self, y=y, v=v, bias=bias, pilot=pilot)
 
     @np.errstate(all="ignore")
     def intervals(self, level: float) -> tuple[Floats, Floats]:
@@ -151,12 +171,16 @@ def estimate_effects(
     too_extreme = "Too extreme for this conversion to give a finite effect and variance."
     findings.append(plan.rows.finding(attempted & ~used, "unsound", too_extreme))
     sign = np.where(plan.rows["reverse"], -1.0, 1.0)
-    effects = Effects(metric, y * sign + 0.0, v, used, sign, parts, findings)
+    study = pd.factorize(plan.rows["study"])[0]
+    effects = Effects(metric, y * sign + 0.0, v, used, sign, parts, findings, study, v)
     if settings.small_sample_correction:
         findings.append(
             plan.rows.finding(~effects.has_known_bias, "assumption", _NO_BIAS, topic="uncorrected")
         )
-    return effects.among(used, settings)
+    effects = effects.among(used, settings)
+    findings.append(plan.rows.finding(effects.is_far, "warning", _FAR).ranked("grave"))
+    findings.append(plan.rows.finding(effects.is_far, "assumption", _KEPT, topic="far"))
+    return effects
 
 
 def _batches(rows: Rows, settings: ConversionSettings) -> Iterator[Rows]:

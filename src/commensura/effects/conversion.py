@@ -13,11 +13,12 @@ from commensura.effects.computing import Effects, estimate_effects
 from commensura.effects.not_estimable import left_out_as_in_revman
 from commensura.effects.output import audit
 from commensura.effects.output.study_data import NotEstimable, not_estimable
-from commensura.effects.output.tables import effects_table, left_out_table
+from commensura.effects.output.tables import columns_for_models, effects_table, left_out_table
 from commensura.effects.plan import Plan, plan_conversion
 from commensura.effects.routes.risks import as_peto
 from commensura.effects.rows import Rows
 from commensura.effects.shared_controls.correlation import shared_controls
+from commensura.effects.shared_controls.empty_arms import JOINED_CELLS, joined_cells
 from commensura.effects.shared_controls.groups import control_findings, control_groups
 from commensura.effects.standardizer import about_the_sd_used
 from commensura.effects.steps import Methods
@@ -27,6 +28,11 @@ from commensura.metrics import METRICS
 from commensura.number_formats import listed
 from commensura.settings import ConversionSettings, MetricName
 from commensura.sheets.studies import Studies
+
+_JOINED = (
+    "Another arm with this control group gives no effect by itself. In pooling, its people are "
+    "added to this arm."
+)
 
 
 @dataclass(frozen=True)
@@ -64,7 +70,13 @@ def convert_studies(
     ]
     controls = shared_controls(plan.rows, groups, estimates, settings)
     uncorrected = _uncorrected(plan, settings)
+    for_models = columns_for_models(estimates, settings)
+    joined = joined_cells(plan, estimates, settings) if pooling != "inverse_variance" else None
+    if joined is not None:
+        for_models |= dict(zip(JOINED_CELLS, joined.T, strict=True))
+        findings.append(plan.rows.finding(joined.sum(axis=1) > 0, "assumption", _JOINED))
     if pooling == "peto":
+        for_models |= {"yi_ordinary": estimates.y, "vi_ordinary": estimates.v}
         estimates, uncorrected = _by_peto(estimates), uncorrected and _by_peto(uncorrected)
         findings = [each for each in findings if each.topic not in ("zero_cell", "half_added")]
     shown = [r for r in findings if r.level == "invalid"]
@@ -73,7 +85,10 @@ def convert_studies(
         *about_what_is_used(studies.findings, plan.rows.take(used), len(used)),
         *(_with_values(each, plan.rows) for each in shown if len(each.rows)),
     ]
-    effects = effects_table(studies, plan.rows, estimates, findings, level, uncorrected, controls)
+    effects = effects_table(
+        studies, plan.rows, estimates, findings, level, uncorrected, controls, for_models
+    )
+    effects.attrs["level"] = level  # of its intervals
     reported += _mixed_estimands(set(estimates.types()[used]))
     left_out = left_out_table(studies, plan.rows.take(~used), findings, reported)
     methods, empty = audit.methods(estimates, findings), not_estimable(plan, used, left_out)

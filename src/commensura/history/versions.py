@@ -122,6 +122,8 @@ class Version(Snapshot):
     def result(self) -> VersionResult:
         names = ("k", "n_studies", "estimate", "se", "df", "p", "ci_low", "ci_high", "tau2", "i2")
         overall = self.model["overall"]
+        if "z_interval" in overall and self.model["settings"]["test"] == "cr2":  # as it was shown
+            overall = overall | overall["z_interval"] | {"df": None}
         return VersionResult(
             version=self.number,
             date=self.date,

@@ -34,6 +34,7 @@ def run(
     loaded = Studies.from_record(read_json(studies))
     converted, fitted = read_json(conversion), FittedModel.from_json(read_json(model))
     effects, messages = table_from_record(converted["effects"]), converted["messages"]
+    effects.attrs["level"] = analysis.model.level
     with history_lock(name):
         found = record_run(HISTORY / name, analysis, loaded, effects, fitted, listed_analyses())
     write_json(found.to_json(), changes)

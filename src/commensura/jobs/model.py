@@ -16,6 +16,7 @@ def run(settings: dict[str, Any], conversion: Path, model: Path, weights: Path) 
     effects = table_from_record(record["effects"])
     empty = record["not_estimable"] and from_json(NotEstimable, record["not_estimable"])
     chosen = ModelSettings(**settings["model"])
+    effects.attrs["level"] = chosen.level
     fitted = fit_model(effects, chosen, settings["metric"], settings["baseline_risk"], empty)
     write_json(fitted.to_dict(), model)
     write_json(np.asarray(fitted.weights).tolist(), weights, indent=None)

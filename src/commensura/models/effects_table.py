@@ -9,8 +9,11 @@ import pandas as pd
 from numpy.typing import NDArray
 
 from commensura.arrays import Floats, Mask
+from commensura.effects.curves import CURVE_COLUMN, Curves
+from commensura.effects.far_rows import FAR_COLUMN
 from commensura.effects.rows import first_given
 from commensura.effects.shared_controls.correlation import CONTROL_COLUMNS, SharedControls
+from commensura.effects.shared_controls.empty_arms import JOINED_CELLS
 from commensura.effects.shared_controls.groups import NONE
 from commensura.errors import InputError, suggestion
 from commensura.metrics import METRICS
@@ -37,10 +40,32 @@ def read_sample(
     _refuse(effects, "vi", ~(np.isfinite(v) & (v > 0)), "a variance must be a number above 0")
     metric = metric or effects.attrs.get("metric")
     tables = _read_tables(effects, settings, metric) if settings.pools_tables else None
+    by_row = _of_the_conversion(effects, settings)
     if find_column(effects, "study") is None:
-        return replace(Sample.of(y, v, None, tables), labels=effects.index.to_numpy())
+        return replace(Sample.of(y, v, None, tables, **by_row), labels=effects.index.to_numpy())
     labels = _study_labels(effects)
-    return Sample.of(y, v, labels, tables, _read_controls(effects, labels))
+    return Sample.of(y, v, labels, tables, _read_controls(effects, labels), **by_row)
+
+
+def _of_the_conversion(effects: pd.DataFrame, settings: ModelSettings) -> dict[str, Any]:
+    """What only a table from `convert` says of its effects."""
+    if "route" not in effects:
+        return {}
+    found: dict[str, Any] = {}
+    if FAR_COLUMN in effects:
+        found["far"] = effects[FAR_COLUMN].eq(True).to_numpy()
+    if CURVE_COLUMN in effects:
+        try:
+            found["curves"] = Curves.from_column(effects[CURVE_COLUMN].tolist())
+        except ValueError:
+            raise InputError(
+                f'Column "{CURVE_COLUMN}" is not as convert() wrote it. Convert the sheet again, '
+                "or remove the column."
+            ) from None
+    at_level = effects.attrs.get("level") == settings.level
+    if at_level and "ci_low" in effects and "ci_high" in effects:
+        found["own_limits"] = np.column_stack([_numbers(effects, x) for x in ("ci_low", "ci_high")])
+    return found
 
 
 def _read_controls(effects: pd.DataFrame, studies: NDArray[Any]) -> SharedControls | None:
@@ -76,6 +101,7 @@ def _read_tables(effects: pd.DataFrame, settings: ModelSettings, metric: str | N
     b = first_given(counts("nonevents1"), counts("n1") - a)
     d = first_given(counts("nonevents2"), counts("n2") - c)
     cells, measure = np.column_stack([a, b, c, d]), METRICS[metric].table_measure or ""
+    cells += np.nan_to_num(np.column_stack([counts(name) for name in JOINED_CELLS]))
     usable = np.isfinite(cells).all(axis=1) & (cells >= 0).all(axis=1) & (a + b > 0) & (c + d > 0)
     if not usable.all():
         _refuse_rows(

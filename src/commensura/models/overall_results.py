@@ -8,10 +8,15 @@ from scipy import special
 
 from commensura.metrics import Metric
 from commensura.models.heterogeneity.measures import inconsistency, tau2_interval
-from commensura.models.inference.contrasts import FEW_DF, knha_is_narrower
+from commensura.models.inference.contrasts import (
+    FEW_DF,
+    inference_for,
+    knha_is_narrower,
+    z_intervals,
+)
 from commensura.models.inference.distributions import critical_value
-from commensura.models.pooled_mean import Overall
-from commensura.models.records import Caution, OverallResult, number, reasons_for_nulls
+from commensura.models.pooled_mean import MODEL_BASED, Overall
+from commensura.models.records import Caution, OverallResult, ZInterval, number, reasons_for_nulls
 from commensura.models.sample import Sample
 from commensura.models.tables.pooling import breslow_day
 
@@ -19,16 +24,17 @@ FEW_STUDIES = 5
 
 
 def overall_result(overall: Overall) -> OverallResult:
-    pooled, fit = overall.pooled, overall.fit
+    pooled, fit, mean = overall.pooled, overall.fit, overall.mean
     result = OverallResult(
         k=pooled.k,
         n_studies=pooled.n_studies,
         estimate=pooled.estimate,
-        se=pooled.se,
-        df=pooled.df,
-        p=pooled.p,
-        ci_low=pooled.ci_low,
-        ci_high=pooled.ci_high,
+        se=mean.se.item(),
+        df=number(mean.df.item()),
+        p=mean.p.item(),
+        ci_low=mean.ci_low.item(),
+        ci_high=mean.ci_high.item(),
+        z_interval=_z_interval(overall),
         q_df=fit.df,
         tau2_between=fit.components.between if fit.multilevel else None,
         tau2_within=fit.components.within if fit.multilevel else None,
@@ -40,6 +46,14 @@ def overall_result(overall: Overall) -> OverallResult:
         otherwise = "The common-effect model assumes that there is no heterogeneity."
     no_df = "The z test has no degrees of freedom."
     return replace(result, reasons=reasons_for_nulls(result, {"df": no_df}, otherwise))
+
+
+def _z_interval(overall: Overall) -> ZInterval | None:
+    settings, mean = overall.settings, overall.mean
+    if not (settings.test == "knha" or (settings.test == "cr2" and mean.df[0] < FEW_DF)):
+        return None
+    z = inference_for(overall.fit, "z", settings.level).each(np.ones((1, 1)))
+    return z_intervals(mean, mean.at_least(z))[0]
 
 
 def _with_heterogeneity(result: OverallResult, overall: Overall) -> OverallResult:
@@ -63,8 +77,9 @@ def _with_heterogeneity(result: OverallResult, overall: Overall) -> OverallResul
 def overall_cautions(
     overall: Overall, result: OverallResult, sample: Sample, metric: Metric | None
 ) -> list[Caution]:
+    note = overall.pooled.note.removesuffix(MODEL_BASED).strip()
     cautions = [
-        Caution("replaced", overall.pooled.note) if overall.pooled.note else None,
+        Caution("replaced", note) if note else None,
         _few_studies(overall),
         _narrower_than_z(overall),
         _few_degrees_of_freedom(overall),
@@ -123,11 +138,7 @@ def _few_degrees_of_freedom(overall: Overall) -> Caution | None:
     if overall.settings.test != "cr2" or (df or 0) >= FEW_DF:
         return None
     if df is None:
-        return Caution(
-            "few_df",
-            f"The cluster-robust interval had fewer than {FEW_DF} degrees of freedom and was "
-            "narrower than the model-based z interval, which is given in its place.",
-        )
+        return Caution("few_df", MODEL_BASED)
     return Caution(
         "few_df",
         f"The cluster-robust test has {df:.2f} degrees of freedom. "

@@ -1,6 +1,6 @@
 """The overall mean alone: the cheap fit that sensitivity analyses repeat."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 import pandas as pd
@@ -11,13 +11,18 @@ from commensura.errors import InputError
 from commensura.models.auto_choices import replacement_note, settle_dependence, settle_test
 from commensura.models.covariance import study_means
 from commensura.models.effects_table import read_sample
-from commensura.models.inference.contrasts import Estimates, inference_for
+from commensura.models.inference.contrasts import FEW_DF, Estimates, guarded, inference_for
+from commensura.models.inference.distributions import critical_value, two_sided_p
 from commensura.models.meta_regression import Fit, fit_design
 from commensura.models.records import number
 from commensura.models.sample import Sample
 from commensura.settings import ModelSettings
 
 _MEAN = np.ones((1, 1))
+MODEL_BASED = (
+    f"The cluster-robust interval has fewer than {FEW_DF} degrees of freedom and is narrower than "
+    "the model-based one, which is shown in its place."
+)
 
 
 @dataclass(frozen=True)
@@ -48,6 +53,7 @@ class Overall:
     pooled: Pooled
     fit: Fit
     settings: ModelSettings
+    mean: Estimates  # by the test alone; `pooled` has the guard for few degrees of freedom
 
     def shares(self, sample: Sample) -> Floats:
         """The share of each of the sample's effects in the estimate."""
@@ -80,9 +86,21 @@ def fit_overall(sample: Sample, settings: ModelSettings) -> Overall:
         test_note = replacement_note("cr2", obstacle, "z")
         settings = settings.changed(test="z")
         mean = inference_for(fit, "z", settings.level).each(_MEAN)
-    note = " ".join(filter(None, [dependence_note, test_note, fit.note]))
-    pooled = _pooled(mean, sample, fit.tau2, settings, note)
-    return Overall(pooled, fit, settings)
+    if sample.k == 1 and sample.own_limits is not None and not settings.pools_tables:
+        mean = _with_own_interval(mean, sample.own_limits[0], settings.level)
+    shown = guarded(fit, settings.test, settings.level, _MEAN, mean)
+    guard_note = MODEL_BASED * bool(shown.df[0] != mean.df[0])
+    note = " ".join(filter(None, [dependence_note, test_note, fit.note, guard_note]))
+    return Overall(_pooled(shown, sample, fit.tau2, settings, note), fit, settings, mean)
+
+
+def _with_own_interval(mean: Estimates, limits: Floats, level: float) -> Estimates:
+    """One effect has one interval, its own, and the p that follows from its limit nearer to 0."""
+    reach = np.abs(mean.estimate - limits[int(mean.estimate[0] < 0)])
+    if not (limits[0] < mean.estimate[0] < limits[1]):
+        return mean
+    p = two_sided_p(mean.estimate / reach * critical_value(level, np.inf), np.inf)
+    return replace(mean, p=p, ci_low=limits[:1], ci_high=limits[1:])
 
 
 def _pooled(

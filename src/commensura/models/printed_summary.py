@@ -35,7 +35,7 @@ class _Section:
 
 def as_text(model: FittedModel) -> str:
     blocks = []
-    for section in _sections(model):
+    for section in _sections(model.as_shown()):
         lines = [
             textwrap.fill(line, _WIDTH, initial_indent="  ", subsequent_indent="    ")
             for line in section.lines
@@ -46,7 +46,7 @@ def as_text(model: FittedModel) -> str:
 
 def as_html(model: FittedModel) -> str:
     parts = []
-    for section in _sections(model):
+    for section in _sections(model.as_shown()):
         parts.append(f"<h4>{escape(section.title)}</h4>")
         if section.table:
             header, *body = section.table

@@ -4,16 +4,22 @@ What cannot be estimated is None, with a reason beside it.
 """
 
 import math
-from dataclasses import asdict, dataclass, field
-from typing import Any, Literal, Self, TypeAlias
+from dataclasses import asdict, dataclass, field, replace
+from typing import Any, Literal, Self, TypeAlias, TypeVar
+
+import numpy as np
 
 from commensura.effects.output.study_data import Totals
+from commensura.models.inference.distributions import holm
 from commensura.storage import from_json
 
 Kind: TypeAlias = Literal["categorical", "numeric", "regression"]
 
 # Keys that only some models have; the file leaves them out of the others.
 _OPTIONAL_KEYS = (
+    "z_interval",
+    "z_test",
+    "at_fitted",
     "tau2_between",
     "tau2_within",
     "breslow_day",
@@ -57,6 +63,16 @@ class ChiSquare:
     p: float
 
 
+@dataclass(frozen=True)
+class ZInterval:
+    """The model-based result, kept beside one whose residuals happened to make it narrower."""
+
+    se: float
+    p: float
+    ci_low: float
+    ci_high: float
+
+
 @dataclass(frozen=True, kw_only=True)
 class OverallResult:
     """The pooled effect and the heterogeneity about it. `df` is None for a z test."""
@@ -69,6 +85,7 @@ class OverallResult:
     p: float
     ci_low: float
     ci_high: float
+    z_interval: ZInterval | None = None
     pi_low: float | None = None
     pi_high: float | None = None
     tau2: float | None = None
@@ -97,6 +114,7 @@ class Contrast:
     p: float | None = None
     ci_low: float | None = None
     ci_high: float | None = None
+    z_interval: ZInterval | None = None
     reason: str | None = None
 
 
@@ -135,6 +153,14 @@ class Line:
     ci_high: list[float]
 
 
+@dataclass(frozen=True)
+class FittedRows:
+    """Effects and variances in the order of the table, each at its own fitted value."""
+
+    yi: list[float]
+    vi: list[float]
+
+
 @dataclass(frozen=True, kw_only=True)
 class Moderator:
     """One moderator, or the joint regression. The test is F if it has a `df_denominator`."""
@@ -149,6 +175,7 @@ class Moderator:
     df: int | None = None
     df_denominator: float | None = None
     p: float | None = None
+    z_test: ChiSquare | None = None  # beside a robust test on few df, if its p is the larger
     tau2: float | None = None
     r2: float | None = None
     q_residual: float | None = None
@@ -166,6 +193,20 @@ class Moderator:
     tau2_within: float | None = None
     warnings: list[str] = field(default_factory=list)
     reasons: dict[str, str] = field(default_factory=dict)
+    at_fitted: FittedRows | None = None  # what was fitted, where that is not the table's own
+
+    def as_shown(self) -> Self:
+        """With each model-based result in place of the cluster-robust one that it guards."""
+        if self.test != "cr2":
+            return self
+        pairs = [_guarded(pair) for pair in self.pairwise]
+        adjusted = holm(np.array([pair.p for pair in pairs], dtype=float))
+        shown = replace(
+            self,
+            terms={name: _guarded(term) for name, term in self.terms.items()},
+            pairwise=[replace(x, p_holm=number(p)) for x, p in zip(pairs, adjusted, strict=True)],
+        )
+        return replace(shown, **vars(self.z_test), df_denominator=None) if self.z_test else shown
 
 
 @dataclass(frozen=True)
@@ -212,6 +253,25 @@ class FittedModel:
     def to_json(self) -> dict[str, Any]:
         return asdict(self, dict_factory=_without_absent)
 
+    def as_shown(self) -> Self:
+        """For readers: a robust interval on few df gives way to a wider model-based one."""
+        overall = self.overall
+        if self.settings.test == "cr2" and (z := overall.z_interval):
+            overall = _guarded(overall)
+            if overall.pi_low is not None and overall.pi_high is not None:
+                margin = (z.ci_high - overall.estimate) * math.sqrt(
+                    1 + (overall.tau2 or 0) / z.se**2
+                )
+                margin = max(margin, overall.pi_high - overall.estimate)
+                low, high = overall.estimate - margin, overall.estimate + margin
+                overall = replace(overall, pi_low=low, pi_high=high)
+        return replace(
+            self,
+            overall=overall,
+            moderators={name: each.as_shown() for name, each in self.moderators.items()},
+            regression=self.regression and self.regression.as_shown(),
+        )
+
 
 @dataclass(frozen=True)
 class Posterior:
@@ -233,6 +293,13 @@ class Posterior:
 
     def to_dict(self) -> dict[str, Any]:
         return asdict(self)
+
+
+Tested = TypeVar("Tested", OverallResult, Term, Difference)
+
+
+def _guarded(result: Tested) -> Tested:
+    return replace(result, **vars(result.z_interval), df=None) if result.z_interval else result
 
 
 def _without_absent(pairs: list[tuple[str, Any]]) -> dict[str, Any]:

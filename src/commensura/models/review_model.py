@@ -8,7 +8,7 @@ import pandas as pd
 
 from commensura.arrays import Floats
 from commensura.effects.output.study_data import NotEstimable
-from commensura.metrics import METRICS
+from commensura.metrics import METRICS, Metric, includes_null
 from commensura.models.effects_table import find_column, read_sample
 from commensura.models.moderators.results import moderator_result
 from commensura.models.moderators.variables import COEFFICIENT_TYPE, Variable, read_variable
@@ -18,6 +18,7 @@ from commensura.models.printed_summary import as_html, as_text
 from commensura.models.records import Caution, Choices, FittedModel
 from commensura.models.sample import Sample
 from commensura.models.tables.absolute_effect import absolute_effect
+from commensura.number_formats import significant
 from commensura.settings import ModelSettings
 from commensura.wording import quoted
 
@@ -77,6 +78,7 @@ def fit_model(
     weights, known = _weights(sample, overall), METRICS.get(metric or "")
 
     cautions = overall_cautions(overall, summary, sample, known)
+    cautions += _far_rows(sample, overall, known)
     cautions += _negative_weights(sample, weights, overall.settings.rho)
     cautions += [Caution("column", text) for each in separate + joint for text in each.warnings]
     for _, own in filter(None, [*fitted.values(), regression]):
@@ -112,6 +114,29 @@ def _weights(sample: Sample, overall: Overall) -> Floats:
     weights = np.empty(sample.k)
     weights[sample.rows] = 100 * overall.shares(sample)
     return weights
+
+
+def _far_rows(sample: Sample, overall: Overall, metric: Metric | None) -> list[Caution]:
+    """The result without the far rows, if they move the estimate or blur it even so."""
+    far = sample.is_far
+    if not far.any() or far.all():
+        return []
+    ours, rest = overall.pooled, fit_overall(sample.subset(~far), overall.settings).pooled
+    moves = abs(ours.estimate - rest.estimate) > rest.se / 2 or ours.se > 1.5 * rest.se
+    if not moves and includes_null(ours.ci_low, ours.ci_high) == includes_null(
+        rest.ci_low, rest.ci_high
+    ):
+        return []
+    values = np.array([rest.estimate, rest.ci_low, rest.ci_high])
+    estimate, low, high = map(significant, metric.to_display(values) if metric else values)
+    names = quoted(sample.labels[np.unique(sample.studies.codes[far])])
+    subject, it = ("An effect", "it") if far.sum() == 1 else (f"{far.sum()} effects", "them")
+    text = (
+        f"{subject} of {names} {'lies' if far.sum() == 1 else 'lie'} far from the rest. Without "
+        f"{it}, {metric.symbol if metric else 'the estimate'} = {estimate} "
+        f"({100 * overall.settings.level:g}% CI {low} to {high})."
+    )
+    return [Caution("far_row", text, "Check the numbers against the paper.")]
 
 
 def _negative_weights(sample: Sample, weights: Floats, rho: float) -> list[Caution]:

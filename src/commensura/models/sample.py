@@ -1,6 +1,6 @@
 """Effects as checked arrays, with those of one study side by side."""
 
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, fields, replace
 from functools import cached_property
 from typing import Any, Self
 
@@ -9,12 +9,11 @@ import pandas as pd
 from numpy.typing import ArrayLike, NDArray
 
 from commensura.arrays import Floats, Ints, Mask
+from commensura.effects.curves import Curves
 from commensura.effects.shared_controls.correlation import SharedControls
 from commensura.effects.shared_controls.groups import NONE
 from commensura.errors import InputError
 from commensura.models.covariance import SamplingErrors
-
-CELLS = ("events1", "nonevents1", "events2", "nonevents2")
 
 
 @dataclass(frozen=True)
@@ -81,6 +80,9 @@ class Sample:
     labels: NDArray[Any]
     tables: Tables | None = None
     controls: SharedControls | None = None
+    curves: Curves | None = None  # where the variances are at the pooled estimate
+    far: Mask | None = None  # the rows that kept their own variances then
+    own_limits: Floats | None = None  # each effect's interval, where it is not y ± z √v
 
     @classmethod
     def of(
@@ -90,11 +92,16 @@ class Sample:
         study: ArrayLike | None,
         tables: Tables | None = None,
         controls: SharedControls | None = None,
+        **by_row: Any,
     ) -> Self:
-        """Check and sort arrays. Studies keep the order in which they first appear."""
+        """Check and sort arrays. Studies keep the order in which they first appear.
+
+        `by_row` are the other fields, in the order of `y`.
+        """
         y, v = checked_arrays(y, v)
         k = len(y)
-        unsorted = cls(y, v, Grouping.singletons(k), np.arange(k), np.arange(k), tables, controls)
+        places = Grouping.singletons(k), np.arange(k), np.arange(k)
+        unsorted = cls(y, v, *places, tables, controls, **by_row)
         if study is None:
             return unsorted
         given = np.asarray(study)
@@ -108,6 +115,10 @@ class Sample:
     @property
     def k(self) -> int:
         return len(self.rows)
+
+    @property
+    def is_far(self) -> Mask:
+        return np.zeros(self.k, dtype=bool) if self.far is None else self.far
 
     @property
     def uses_rho(self) -> bool:
@@ -132,10 +143,12 @@ class Sample:
         return self._take(keep, sizes[sizes > 0], self.labels[sizes > 0])
 
     def _take(self, rows: Ints | Mask, sizes: Ints, labels: NDArray[Any]) -> Self:
-        tables = self.tables and self.tables.take(rows)
-        controls = self.controls and self.controls.take(rows)
-        y, v = self.y[rows], self.v[rows]
-        return type(self)(y, v, Grouping(sizes), self.rows[rows], labels, tables, controls)
+        def cut(values: Any) -> Any:
+            return values[rows] if isinstance(values, np.ndarray) else values and values.take(rows)
+
+        of_rows = (each.name for each in fields(self) if each.name not in ("studies", "labels"))
+        by_row = {name: cut(getattr(self, name)) for name in of_rows}
+        return type(self)(studies=Grouping(sizes), labels=labels, **by_row)
 
 
 def checked_arrays(y: ArrayLike, v: ArrayLike, ndim: int = 1) -> tuple[Floats, Floats]:

@@ -77,7 +77,7 @@ class Results:
             not_estimable=from_json(NotEstimable, empty).tables if empty else [],
             messages=conversion["messages"],
             doubts=from_json(Doubts, conversion["doubts"]),
-            model=FittedModel.from_json(records["model"]),
+            model=FittedModel.from_json(records["model"]).as_shown(),
             methods=from_json(Methods, conversion["methods"]),
             sensitivity=from_json(Conclusions, records["sensitivity"]["conclusions"]),
             multiverse=table_from_record(records["sensitivity"]["combinations"]),

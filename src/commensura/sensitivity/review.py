@@ -12,7 +12,9 @@ from scipy import special
 from commensura.arrays import Floats, Mask
 from commensura.effects import Effects, Plan, estimate_effects, plan_conversion
 from commensura.effects.not_estimable import left_out_as_in_revman
+from commensura.effects.output.tables import columns_for_models
 from commensura.effects.shared_controls.correlation import SharedControls, shared_controls
+from commensura.effects.shared_controls.empty_arms import CELLS, joined_cells
 from commensura.effects.shared_controls.groups import control_groups
 from commensura.errors import InputError
 from commensura.findings import marked
@@ -21,7 +23,7 @@ from commensura.models import Pooled, fit_model
 from commensura.models.aggregation import aggregated
 from commensura.models.effects_table import read_sample
 from commensura.models.pooled_mean import fit_overall
-from commensura.models.sample import CELLS, Sample, Tables
+from commensura.models.sample import Sample, Tables
 from commensura.number_formats import counted
 from commensura.sensitivity.records import Result, Variant
 from commensura.sensitivity.verdicts import ALPHA, allows_null
@@ -43,11 +45,12 @@ class Review:
             studies = left_out_as_in_revman(studies, METRICS[plan.metric])
             plan = plan_conversion(studies, plan.metric)
         self.studies, self.plan, self.conversion = studies, plan, conversion
-        self.metric = plan.metric
+        self.metric, self._level = plan.metric, model.level
         self.effects = estimate_effects(self.plan, conversion)
         self.used, self.types = self.effects.used, self.effects.types()
         self.study_codes = pd.factorize(studies.rows["study"])[0]
         self._control_groups = control_groups(plan.rows, self.used)
+        self._joined = joined_cells(plan, self.effects, conversion)
         if model.pools_tables:  # says which rows have no table
             read_sample(self.table(), model)
         pooled = self._refit(self.effects, model)
@@ -106,7 +109,7 @@ class Review:
         """The effects that are used, as the models read them."""
         sheet, effects = self.plan.rows, self.effects
         columns = {"row": sheet["row"], "study": sheet["study"], "yi": effects.y, "vi": effects.v}
-        columns |= dict(zip(CELLS, effects.cells.T, strict=True))
+        columns |= dict(zip(CELLS, self._cells(effects).T, strict=True))
         if controls := self._controls(effects):
             columns |= controls.columns()
         table = pd.DataFrame({name: values[self.used] for name, values in columns.items()})
@@ -129,12 +132,16 @@ class Review:
             raise InputError("No effect is left.")
         tables = None
         if with_tables:
-            tables = Tables(effects.cells[used], METRICS[effects.metric].table_measure or "")
+            tables = Tables(self._cells(effects)[used], METRICS[effects.metric].table_measure or "")
             if lacking := int(np.isnan(tables.cells).any(axis=1).sum()):
                 raise InputError(f"No 2x2 table is given for {counted(lacking, 'effect')}.")
         controls = self._controls(effects)
+        limits = np.column_stack(effects.intervals(self._level))[used] if used.sum() == 1 else None
         y, v, studies = effects.y[used], effects.v[used], self.study_codes[used]
-        return Sample.of(y, v, studies, tables, controls and controls.take(used))
+        return Sample.of(y, v, studies, tables, controls and controls.take(used), own_limits=limits)
+
+    def _cells(self, effects: Effects) -> Floats:
+        return effects.cells if self._joined is None else effects.cells + self._joined
 
     def _controls(self, effects: Effects) -> SharedControls | None:
         return shared_controls(self.plan.rows, self._control_groups, effects, self.conversion)
@@ -142,11 +149,17 @@ class Review:
     def _refit(self, effects: Effects, model: ModelSettings) -> Pooled:
         return fit_overall(self.sample(effects, model.pools_tables), model).pooled
 
+    @cached_property
+    def _for_models(self) -> dict[str, Any]:
+        columns = columns_for_models(self.effects, self.conversion)
+        return {name: values[self.used] for name, values in columns.items()}
+
     def groups_differ_p(self, groups: NDArray[Any]) -> float:
         """The p value of a grouping of the rows as a moderator; 1 if it cannot be tested."""
         table = self.table().assign(group=[f"group {each}" for each in groups[self.used]])
+        table = table.assign(route="", **self._for_models)
         settings = self.model.changed(moderators=["group"], regression=[])
-        p = fit_model(table, settings, self.metric).result.moderators["group"].p
+        p = fit_model(table, settings, self.metric).result.moderators["group"].as_shown().p
         return 1.0 if p is None else p
 
     def variant(

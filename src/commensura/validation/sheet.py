@@ -34,6 +34,8 @@ def as_studies(columns: Mapping[str, Any]) -> Studies:
         kind = column.dtype if isinstance(column.dtype, np.dtype) else np.dtype(object)
         values = np.asarray(columns.get(str(name), column.iloc[0]), dtype=kind)
         rows[name] = pd.Series(np.broadcast_to(values, size), index, dtype=kind, copy=False)
+    if "study" not in columns:
+        rows["study"] = pd.Series(np.arange(size), index, dtype=object)
     table = pd.DataFrame(rows, copy=False)
     return replace(blank, rows=table, other=pd.DataFrame(index=index), findings=())
 

@@ -8,11 +8,14 @@ import pandas as pd
 from commensura.arrays import Floats, Mask
 from commensura.columns import COLUMNS
 from commensura.effects.computing import Effects
+from commensura.effects.curves import CURVE_COLUMN, Curves
+from commensura.effects.far_rows import FAR_COLUMN
 from commensura.effects.output import audit
 from commensura.effects.rows import Rows, first_given, has_value
 from commensura.effects.shared_controls.correlation import SharedControls
 from commensura.findings import Finding
 from commensura.metrics import METRICS
+from commensura.settings import ConversionSettings
 from commensura.sheets.studies import Studies
 
 _IDENTITY = ("row", "study", "effect")
@@ -26,6 +29,7 @@ def effects_table(
     level: float,
     uncorrected: Effects | None,
     controls: SharedControls | None,
+    for_models: dict[str, Any],
 ) -> pd.DataFrame:
     low, high = estimates.intervals(level)
     columns = {
@@ -50,11 +54,20 @@ def effects_table(
     for name, values in _carried_columns(studies, sheet):
         if name in table and _repeats(values, table[name], estimates.used):
             continue
-        while name in columns:
+        while name in columns or name in for_models:
             name = f"reported_{name}"
         columns[name] = values
+    columns |= for_models
     used = np.flatnonzero(estimates.used)
     return pd.DataFrame({name: values[used] for name, values in columns.items()}, index=used)
+
+
+def columns_for_models(estimates: Effects, settings: ConversionSettings) -> dict[str, Any]:
+    """What the models must know of variances that are at the pooled estimate."""
+    columns: dict[str, Any] = {FAR_COLUMN: estimates.is_far} if estimates.is_far.any() else {}
+    if curves := Curves.of(estimates, settings.small_sample_correction):
+        columns[CURVE_COLUMN] = curves.column()
+    return columns
 
 
 def _table_columns(sheet: Rows, estimates: Effects) -> dict[str, Floats]:

@@ -16,7 +16,7 @@ from commensura.models.effects_table import read_sample
 from commensura.models.heterogeneity.measures import h_squared, i_squared, inconsistency
 from commensura.models.inference.contrasts import FEW_DF, RESCALED, Estimates
 from commensura.models.multilevel import Likelihood
-from commensura.models.pooled_mean import Overall, fit_overall
+from commensura.models.pooled_mean import MODEL_BASED, Overall, fit_overall
 from commensura.models.sample import Sample
 from commensura.settings import ModelSettings
 
@@ -116,6 +116,8 @@ def _fill_by_shortcut(columns: Columns, overall: Overall) -> None:
         z = Estimates.of(means.estimate, refits.total_weight**-0.5, df + np.inf, settings.level)
         means = means.at_least(z, (df < FEW_DF) | (settings.test == "knha_or_z"))
         scale = np.where(np.isinf(means.df), 1.0, scale)
+    if settings.test == "cr2":
+        columns["note"][refits.left_out[np.isinf(means.df)]] = MODEL_BASED
     values = vars(means)
     values |= {"tau2": tau2, "within": refits.within, "scale": scale, "i2": i2, "q": q}
     for name in (*_SHOWN, *_HIDDEN):

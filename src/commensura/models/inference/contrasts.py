@@ -9,6 +9,7 @@ from commensura.arrays import Floats, Mask
 from commensura.models.inference.cr2 import Sandwich, inverse_root
 from commensura.models.inference.distributions import critical_value, omnibus, two_sided_p
 from commensura.models.meta_regression import Fit
+from commensura.models.records import ZInterval
 
 FEW_DF = 4  # below this, Satterthwaite tests can reject too often (Tipton 2015)
 RESCALED = ("knha", "knha_or_z")
@@ -67,7 +68,7 @@ class ModelBased:
         df = np.full(len(se), self._df)
         return Estimates.of(contrasts @ self._coefficients, se, df, self._level)
 
-    def jointly(self, contrasts: Floats) -> JointTest | None:
+    def jointly(self, contrasts: Floats) -> JointTest:
         wald = _wald(contrasts @ self._coefficients, contrasts @ self._covariance @ contrasts.T)
         return _joint_test(wald, len(contrasts), self._df)
 
@@ -104,36 +105,44 @@ class ClusterRobust:
         return _joint_test(wald * denominator / eta, count, denominator)
 
 
-class NeverNarrowerThanZ:
-    """A test whose standard errors come from the residuals, and so can be near zero by chance.
+class WiderOfKnhaAndZ:
+    """The second hybrid method of Jackson et al. (2017); of two joint tests, the larger p."""
 
-    Where it has fewer than `below_df` degrees of freedom, the z interval takes the place of a
-    narrower one, and of two joint tests the one with the larger p is taken. For Knapp-Hartung this
-    is the second hybrid method of Jackson et al. (2017). Infinite df mark the results of z.
-    """
-
-    def __init__(self, own: Inference, z: Inference, below_df: float = np.inf):
-        self._own, self._z, self._below_df = own, z, below_df
+    def __init__(self, fit: Fit, level: float):
+        self._knha, self._z = ModelBased(fit, "knha", level), ModelBased(fit, "z", level)
 
     def each(self, contrasts: Floats) -> Estimates:
-        own = self._own.each(contrasts)
-        few = own.df < self._below_df
-        return own.at_least(self._z.each(contrasts), few) if few.any() else own
+        return self._knha.each(contrasts).at_least(self._z.each(contrasts))
 
-    def jointly(self, contrasts: Floats) -> JointTest | None:
-        own = self._own.jointly(contrasts)
-        if own is None or own.df_denominator >= self._below_df:
-            return own
-        z = self._z.jointly(contrasts)
-        return z if z and z.p > own.p else own
+    def jointly(self, contrasts: Floats) -> JointTest:
+        return max(self._knha.jointly(contrasts), self._z.jointly(contrasts), key=lambda x: x.p)
 
 
 def inference_for(fit: Fit, test: str, level: float) -> Inference:
     if test == "cr2":
-        return NeverNarrowerThanZ(ClusterRobust(fit, level), ModelBased(fit, "z", level), FEW_DF)
+        return ClusterRobust(fit, level)
     if test == "knha_or_z":
-        return NeverNarrowerThanZ(ModelBased(fit, "knha", level), ModelBased(fit, "z", level))
+        return WiderOfKnhaAndZ(fit, level)
     return ModelBased(fit, test, level)
+
+
+def guarded(fit: Fit, test: str, level: float, contrasts: Floats, own: Estimates) -> Estimates:
+    """`own`, but z where a cluster-robust interval on few degrees of freedom is the narrower.
+
+    Errors from the residuals of two or three studies can be near zero by chance.
+    """
+    if test != "cr2" or not (few := own.df < FEW_DF).any():
+        return own
+    return own.at_least(ModelBased(fit, "z", level).each(contrasts), few)
+
+
+def z_intervals(own: Estimates, wider: Estimates) -> list[ZInterval | None]:
+    """The records of those intervals that took the place of `own`."""
+    rows = zip(own.df, wider.df, wider.se, wider.p, wider.ci_low, wider.ci_high, strict=True)
+    return [
+        ZInterval(*map(float, numbers)) if np.isinf(df) and np.isfinite(own_df) else None
+        for own_df, df, *numbers in rows
+    ]
 
 
 def knha_is_narrower(fit: Fit, level: float) -> bool:

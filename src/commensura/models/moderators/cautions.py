@@ -109,19 +109,17 @@ def _few_degrees_of_freedom(record: Moderator) -> str:
 
 
 def _model_based(record: Moderator) -> str:
-    if record.test != "cr2":
-        return ""
-    terms = [name for name, term in record.terms.items() if term.se and term.df is None]
+    terms = [name for name, term in record.terms.items() if term.z_interval]
     places = [quoted(terms)] if terms else []
-    if record.statistic is not None and record.df_denominator is None:
+    if record.z_test:
         places.append("the omnibus test")
-    if any(pair.se and pair.df is None for pair in record.pairwise):
+    if any(pair.z_interval for pair in record.pairwise):
         places.append("some pairwise differences")
     if not places:
         return ""
     return (
-        f"Model-based results are given for {' and for '.join(places)}: the cluster-robust ones "
-        f"had fewer than {FEW_DF} degrees of freedom, and claimed more precision."
+        f"Model-based results are shown for {' and for '.join(places)}: the cluster-robust ones "
+        f"have fewer than {FEW_DF} degrees of freedom, and claim more precision."
     )
 
 

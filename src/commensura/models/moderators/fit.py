@@ -7,9 +7,10 @@ import numpy as np
 
 from commensura.arrays import Floats
 from commensura.models.auto_choices import settle_dependence, settle_test
-from commensura.models.inference.contrasts import Estimates, Inference, inference_for
+from commensura.models.inference.contrasts import Estimates, Inference, guarded, inference_for
 from commensura.models.meta_regression import Fit, design_as_fitted, fit_design
 from commensura.models.moderators.design_matrices import Design, collinear_columns
+from commensura.models.moderators.fitted_values import at_fitted_values
 from commensura.models.moderators.subgroups import are_pooled_apart, fit_subgroups
 from commensura.models.pooled_mean import Overall
 from commensura.models.sample import Sample
@@ -55,6 +56,11 @@ class ModeratorFit:
         unknown = np.full(len(contrasts), np.nan)
         return Estimates(contrasts @ self.fit.coefficients, *[unknown] * 5)
 
+    def guarded(self, contrasts: Floats, own: Estimates) -> Estimates:
+        """What a reader is shown of these estimates."""
+        how = self.settings.test, self.settings.level
+        return guarded(self.fit, *how, contrasts[:, self.kept], own)
+
 
 def fit_moderators(
     sample: Sample, design: Design, overall: Overall, are_levels: bool = False
@@ -67,6 +73,8 @@ def fit_moderators(
     without = overall.fit if complete else fit_design(sample, np.ones((sample.k, 1)), settings)
     is_mean = len(design.names) == 1
     subgroups: list[Fit] = []
+    if not (is_mean or settings.pools_tables):
+        sample = at_fitted_values(sample, design.matrix[:, kept])
     notes = [dependence_note]
     if is_mean:
         fit = without

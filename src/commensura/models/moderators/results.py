@@ -6,8 +6,9 @@ from itertools import combinations
 import numpy as np
 from scipy import special
 
-from commensura.arrays import Floats, Ints
+from commensura.arrays import Floats, Ints, Mask
 from commensura.models.heterogeneity.measures import inconsistency
+from commensura.models.inference.contrasts import FEW_DF, JointTest, ModelBased, z_intervals
 from commensura.models.inference.distributions import holm
 from commensura.models.moderators.cautions import is_confounded, moderator_cautions
 from commensura.models.moderators.design_matrices import count_terms, level_means, with_intercept
@@ -19,6 +20,7 @@ from commensura.models.records import (
     ChiSquare,
     Contrast,
     Difference,
+    FittedRows,
     Heterogeneity,
     Kind,
     Line,
@@ -53,12 +55,21 @@ def moderator_result(
         )
         confounded = types is not None and is_confounded(model, variables, types)
         result = replace(_fitted(result, variables, model), confounded=confounded)
+        result = replace(result, at_fitted=_fitted_rows(sample, complete, model.sample))
         reasons |= _reasons(model, result)
     reasons = reasons_for_nulls(result, reasons, result.reason or "")
     if kind == "categorical" and len(result.terms) > _MOST_LEVELS_COMPARED:
         reasons["pairwise"] = f"There are more than {_MOST_LEVELS_COMPARED} levels."
     cautions = moderator_cautions(result, model)
     return replace(result, warnings=list(map(str, cautions)), reasons=reasons), cautions
+
+
+def _fitted_rows(whole: Sample, complete: Mask, fitted: Sample) -> FittedRows | None:
+    y, v, order = whole.y.copy(), whole.v.copy(), np.argsort(whole.rows)
+    y[complete], v[complete] = fitted.y, fitted.v
+    if np.array_equal(y, whole.y) and np.array_equal(v, whole.v):
+        return None
+    return FittedRows(y[order].tolist(), v[order].tolist())
 
 
 def _unfitted(
@@ -150,10 +161,13 @@ def _own_heterogeneity(model: ModeratorFit, level: int) -> Heterogeneity | None:
 
 def _estimates(model: ModeratorFit, contrasts: Floats) -> list[Contrast]:
     reason = _SATURATED if model.saturated else _ONE_STUDY
-    columns = {name: values.tolist() for name, values in vars(model.estimate(contrasts)).items()}
+    own = model.estimate(contrasts)
+    wider = z_intervals(own, model.guarded(contrasts, own))
+    columns = {name: values.tolist() for name, values in vars(own).items()}
     return [
         Contrast(
             **{name: number(values[index]) for name, values in columns.items()},
+            z_interval=wider[index],
             reason=reason if np.isnan(se) else None,
         )
         for index, se in enumerate(columns["se"])
@@ -181,8 +195,16 @@ def _with_omnibus_test(result: Moderator, model: ModeratorFit) -> Moderator:
         df=test.df,
         df_denominator=number(test.df_denominator),
         p=test.p,
+        z_test=_z_test(model, contrasts, test),
         tested=[names[index] for index in usable],
     )
+
+
+def _z_test(model: ModeratorFit, contrasts: Floats, own: JointTest) -> ChiSquare | None:
+    if model.settings.test != "cr2" or own.df_denominator >= FEW_DF:
+        return None
+    z = ModelBased(model.fit, "z", model.settings.level).jointly(contrasts[:, model.kept])
+    return ChiSquare(z.statistic, z.df, z.p) if z.p > own.p else None
 
 
 def _why_untested(kind: Kind, model: ModeratorFit) -> str:
@@ -236,7 +258,8 @@ def _pairwise(model: ModeratorFit, terms: dict[str, Term]) -> list[Difference]:
 
 def _line(model: ModeratorFit, values: Floats) -> Line:
     x = np.linspace(values.min(), values.max(), _LINE_POINTS)
-    band = model.estimate(np.column_stack([np.ones(len(x)), x]) @ model.design.contrasts)
+    points = np.column_stack([np.ones(len(x)), x]) @ model.design.contrasts
+    band = model.guarded(points, model.estimate(points))
     known = ~np.isnan(band.se)
     return Line(*(each[known].tolist() for each in (x, band.estimate, band.ci_low, band.ci_high)))
 

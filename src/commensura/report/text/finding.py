@@ -23,8 +23,12 @@ _OF_DETAIL = ("prediction_interval", "heterogeneity", "bounds")
 
 def answer(results: Results) -> str:
     overall, scale, labels = results.overall, results.scale, results.settings.axis_labels
-    effect, is_settled = _named_effect(results), not includes_null(overall.ci_low, overall.ci_high)
-    parts = [f"{scale.headline(overall, labels)}: {effect}, from {evidence(results)}."]
+    # Of two intervals, the wider says what may be claimed.
+    z = overall.z_interval if results.model.settings.test == "knha" else None
+    widest = Estimate(overall.estimate, z.ci_low, z.ci_high) if z else overall
+    effect, is_settled = _named_effect(results), not includes_null(widest.ci_low, widest.ci_high)
+    by_z = f"; the normal interval is wider, {scale.span(z.ci_low, z.ci_high)}" if z else ""
+    parts = [f"{scale.headline(widest, labels)}: {effect}, from {evidence(results)}{by_z}."]
     parts.append(not_estimable(results))
     if labels and not is_settled:
         parts.append(f"The interval allows both “{labels[0]}” and “{labels[1]}”.")
@@ -42,6 +46,7 @@ def answer(results: Results) -> str:
             "A Bayesian model, which allows for how little so few studies say of their "
             f"variation, gives {_posterior(scale, bayesian.posterior)}."
         )
+        parts.append(bayesian.posterior.conflict)
     elif (
         is_settled and overall.pi_low is not None and includes_null(overall.pi_low, overall.pi_high)
     ):
@@ -261,6 +266,7 @@ def bayesian(results: Results) -> str:
         f"the mean effect is {'above' if is_above else 'below'} {scale.null} is "
         f"{'over 99%' if chance > 99 else percent(chance, 0)}."
     )
+    text = sentences(text, posterior.conflict)
     if not found.featured:
         return text
     halved, doubled = (scale.span(p.ci_low, p.ci_high) for p in (found.halved, found.doubled))

@@ -18,6 +18,7 @@ from jinja2 import Environment, PackageLoader, StrictUndefined
 
 from commensura import __version__
 from commensura.checking.columns import (
+    JOINED_CELLS,
     ModeratorColumns,
     TermColumn,
     is_pooled_apart,
@@ -27,7 +28,14 @@ from commensura.checking.columns import (
 from commensura.effects.coefficient_types import COEFFICIENT_TYPES
 from commensura.effects.conversion import Conversion
 from commensura.metrics import METRICS
-from commensura.models.records import Choices, Contrast, FittedModel, Moderator, OverallResult
+from commensura.models.records import (
+    Choices,
+    Contrast,
+    FittedModel,
+    FittedRows,
+    Moderator,
+    OverallResult,
+)
 from commensura.report.writers.r_escalc import escalc_calls
 from commensura.settings import ConversionSettings
 from commensura.storage import inert
@@ -46,6 +54,7 @@ class _Model:
     terms: dict[str, Contrast | OverallResult]
     others: dict[str, float]
     joint_test: str = ""
+    at_fitted: FittedRows | None = None
 
 
 def r_script(
@@ -81,6 +90,8 @@ def r_script(
         shares_controls=np.isfinite(shared_controls(effects)[:, 0]).any(),
         adds_to_all=settings.zero_cells == "add_half_to_all",
         models=models,
+        moves_rows=any(each.at_fitted for each in models),
+        joins_arms=all(name in effects for name in JOINED_CELLS),
         not_fitted=[title for title in varied if title not in fitted],
         dependences={each.dependence for each in models},
         tests={each.test for each in models},
@@ -118,6 +129,8 @@ def _main(model: FittedModel) -> _Model:
     if settings.test != "cr2":
         others |= {"prediction lower": ours.pi_low, "prediction upper": ours.pi_high}
     terms: dict[str, Contrast | OverallResult] = {"pooled effect": ours}
+    if ours.k == 1:
+        terms["pooled effect"] = Contrast(estimate=ours.estimate, se=ours.se)
     return _Model("Main model", ["one"], settings.dependence, settings.test, terms, _known(others))
 
 
@@ -144,6 +157,7 @@ def _moderator(title: str, ours: Moderator, effects: pd.DataFrame, settings: Cho
         {name: ours.terms[name] for name in names},
         _known(others),
         joint_test if ours.tested else "",
+        ours.at_fitted,
     )
 
 

@@ -105,6 +105,11 @@ class Forest:
             is_apart = is_common or any(term.heterogeneity for term in fit.terms.values())
             how = "each pooled by itself" if is_apart else "under one shared τ²"
             parts.append(f"Open diamonds are means by {column_name(self.grouped_by)}, {how}.")
+        if any(group.mean and group.mean.z_interval for group in self._grouping[0]):
+            parts.append(
+                "‡\u00a0A model-based interval: the cluster-robust one rests on too few studies, "
+                "and was narrower."
+            )
         if results.data["sign_reversed"].any() and not self.is_by_study:
             parts.append("†\u00a0The sign is reversed.")
         if results.not_estimable:
@@ -158,6 +163,7 @@ class Forest:
                 totals = [column.total(positions) for column in columns]
                 weight = numbers.percent(sum(line.weight for line in group.lines))
                 label = "Subtotal" if self._has_lines else group.title
+                label += " ‡" * bool(mean.z_interval)
                 yield result_row(results, "diamond", label, mean, weight, before=totals)
         if self._has_lines:
             yield from self._not_estimable(columns)

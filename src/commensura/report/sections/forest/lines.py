@@ -68,7 +68,7 @@ def _levels(results: Results, column: str) -> tuple["pd.Series[str]", dict[str, 
     levels = pd.Series([names[text] for text in texts])
     table = results.effects.drop(columns=COEFFICIENT_TYPE).assign(**{_GROUP: levels})
     settings = results.settings.model.changed(moderators=[_GROUP], regression=[])
-    fit = fit_model(table, settings, results.metric.name).result.moderators[_GROUP]
+    fit = fit_model(table, settings, results.metric.name).result.moderators[_GROUP].as_shown()
     header = capitalized(column_name(column))
     return levels, {name: f"{header}: {text or 'not stated'}" for text, name in names.items()}, fit
 

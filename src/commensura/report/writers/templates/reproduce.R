@@ -71,6 +71,10 @@ fit_model <- function(X, dependence, test{{ ", start = NULL" if by_likelihood }}
 {% if settings.pooling != "inverse_variance" %}
   cells <- c(ai = "events1", bi = "nonevents1", ci = "events2", di = "nonevents2")
   d[names(cells)] <- lapply(cells, number)
+{% if joins_arms %}
+  # The people of arms that share a row's control, and whose own table gives no effect.
+  d[names(cells)] <- d[names(cells)] + lapply(paste0("joined_", cells), number)
+{% endif %}
 {% endif %}
 {% if shares_controls %}
   d$control <- number("shared_control_id")
@@ -181,13 +185,8 @@ check <- function(title, X, dependence, test, terms, others, equal = NULL, zero 
     CR2 <- clubSandwich::vcovCR(fit, cluster = fit$data$study, type = "CR2")
     each <- clubSandwich::coef_test(fit, CR2)
     margin <- suppressWarnings(qt({{ ((1 + settings.level) / 2) | number }}, each$df_Satt)) * each$SE
-    # Under 4 degrees of freedom, the model-based result stands if it is the more cautious.
-    robust <- which(each$df_Satt >= 4 | 2 * margin >= fit$ci.ub - fit$ci.lb)
-    new[robust, ] <- with(each, cbind(beta, SE, beta - margin, beta + margin, p_Satt))[robust, ]
-    if (nrow(L)) {
-      HTZ <- clubSandwich::Wald_test(fit, L, CR2, test = "HTZ")
-      if (HTZ$df_denom >= 4 || HTZ$p_val >= joint$QMp) joint <- HTZ[c("Fstat", "p_val")]
-    }
+    new <- with(each, cbind(beta, SE, beta - margin, beta + margin, p_Satt))
+    if (nrow(L)) joint <- clubSandwich::Wald_test(fit, L, CR2, test = "HTZ")[c("Fstat", "p_val")]
   } else if (test == "cr2") {
     title <- paste(title, "(without the robust tests, which need the package clubSandwich)")
     terms[, -1] <- others[c("test", "test p")] <- NA
@@ -205,8 +204,17 @@ check <- function(title, X, dependence, test, terms, others, equal = NULL, zero 
   compare(title, c(labels, names(others)), c(t(terms), others), c(t(new), more[names(others)]),
           unit^powers, rough = dependence == "multilevel")
 }
+{% if moves_rows %}
+at_pooled <- effects
+{% endif %}
 {% for model in models %}
 
+{% if model.at_fitted %}
+# This model has each effect's correction and variance at its own fitted value.
+{% for name in ("yi", "vi") %}
+{{ ("effects$%s <- c(%s)" % (name, model.at_fitted[name] | join(", "))) | wrap }}
+{% endfor %}
+{% endif %}
 check({{ model.title | text }},
   X = cbind({{ model.design | join(",\n            " if model.design | join | length > 70 else ", ") }}),
   dependence = "{{ model.dependence }}", test = "{{ model.test }}"{{ ", " ~ model.joint_test if model.joint_test }},
@@ -220,6 +228,9 @@ check({{ model.title | text }},
 {%- endfilter %}
 
 )
+{% if model.at_fitted %}
+effects <- at_pooled
+{% endif %}
 {% endfor %}
 
 
@@ -237,6 +248,9 @@ writeLines(c("", "Not recomputed:", paste("-", c(
 {% for title in not_fitted %}
   {{ (title ~ ", which has too few studies for standard errors") | text }},
 {% endfor %}
+{% if count == 1 %}
+  "the interval and p of the one effect, which are that effect's own",
+{% endif %}
 {% if shares_controls %}
   "the correlations of arms that share a control, which are taken from effects.csv",
 {% endif %}
