@@ -14,13 +14,18 @@ $(BIN)/uv pip install --quiet --python $(BIN)/python $${index:+--index-url "$$in
 	--constraint constraints.txt --editable '$(2)' 2>.venv/uv.log || $(PIP) --editable '$(2)'
 endef
 
-.PHONY: report test install lint validation benchmark references
+.PHONY: report test sweep install lint validation benchmark references
 
 report: $(INSTALLED)
 	@$(BIN)/python -m commensura run
 
 test: $(TEST_TOOLS)
 	PYTHONDONTWRITEBYTECODE= $(BIN)/python -m pytest --numprocesses auto --maxprocesses 4 --dist loadgroup
+
+# Every pair of settings, once for each seed, as in: make sweep SEEDS="3 4 5 6"
+SEEDS ?= 1 2
+sweep: $(TEST_TOOLS)
+	SWEEP_SEEDS="$(SEEDS)" $(BIN)/python -m pytest tests/sweep -k every_pair -rP --numprocesses auto --maxprocesses 4
 
 install: $(INSTALLED)
 
