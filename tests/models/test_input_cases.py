@@ -3,6 +3,7 @@
 import json
 
 import numpy as np
+import pandas as pd
 import pytest
 from reference.models_made_up import ESTIMATORS, log_likelihood, review, table
 
@@ -170,3 +171,15 @@ def test_a_multilevel_moderator_over_twelve_orders_of_magnitude_ignores_row_orde
         for rows in (effects, effects[::-1])
     ]
     assert fits[0]["tau2"] == pytest.approx(fits[1]["tau2"], rel=1e-6)
+
+
+@pytest.mark.parametrize("test", ["knha", "cr2"])
+def test_effects_that_are_zero_but_for_rounding_do_not_shrink_the_interval(test):
+    effects = pd.DataFrame({"yi": [0, 2e-18, 4e-18, 3e-18], "vi": 0.04})
+    assert fit(effects, test=test).overall["se"] == pytest.approx(0.1)  # 0.2 over the root of 4
+
+
+@pytest.mark.parametrize("metric", ["odds_ratio", "risk_ratio", "hazard_ratio", "d"])
+def test_no_effect_is_no_events_more_or_fewer(metric):
+    effects = pd.DataFrame({"yi": [0.0, 0.0], "vi": 0.04})
+    assert fit_model(effects, ModelSettings(), metric, 0.001).result.absolute_effect.per_1000 == 0

@@ -75,7 +75,7 @@ def _scale_and_df(
     df = y.shape[1] - fit.coefficients.shape[1]
     if df < 1:
         return np.ones(len(y)), np.full(len(y), np.inf)
-    rescaled = rescaled & ~fits_exactly(y, fit.residuals)
+    rescaled = rescaled & ~fits_exactly(y, fit.residuals, fit.rss)
     is_t = rescaled | (settings.test == "t")
     return np.where(rescaled, fit.rss / df, 1), np.where(is_t, df, np.inf)
 

@@ -50,7 +50,7 @@ class Fit:
 
     @property
     def is_exact(self) -> bool:
-        return bool(fits_exactly(self.sample.y, self.residuals))
+        return bool(fits_exactly(self.sample.y, self.residuals, self.rss))
 
     @property
     def multilevel(self) -> bool:

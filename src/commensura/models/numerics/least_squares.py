@@ -137,6 +137,10 @@ def solver_for(design: Floats) -> Solver:
     return partial(GroupMeans if indicators else Regression, design)
 
 
-def fits_exactly(y: Floats, residuals: Floats) -> Mask:
-    """Whether the residuals are no more than rounding error."""
-    return np.asarray(np.abs(residuals).max(axis=-1) <= 1e-12 * np.abs(y).max(axis=-1))
+def fits_exactly(y: Floats, residuals: Floats, rss: Floats | float) -> Mask:
+    """Whether the residuals are no more than rounding error.
+
+    Where all effects are 0, they are rounding error themselves. The weighted `rss` shows that.
+    """
+    are_tiny = np.abs(residuals).max(axis=-1) <= 1e-12 * np.abs(y).max(axis=-1)
+    return np.asarray(are_tiny | (rss < 1e-24))

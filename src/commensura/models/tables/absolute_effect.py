@@ -36,6 +36,7 @@ def absolute_effect(
     risks = formulas.treated_risk(effect, baseline, metric.risk_link)
     # A risk difference is itself the absolute effect, even where the baseline cannot bear it.
     difference = effect if metric.risk_link == "identity" else risks - baseline
+    difference = np.where(np.abs(difference) < 1e-12 * baseline, 0, difference)  # from rounding
     needed = formulas.number_needed_to_treat(difference, 0.0)
     nnt, at_low, at_high = (int(each) if each < 1e12 else None for each in needed)
     per_1000, low, high = (1000 * difference).tolist()
