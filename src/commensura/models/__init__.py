@@ -3,7 +3,7 @@
 from commensura.models.aggregation import aggregate
 from commensura.models.batch import BatchFit, fit_batch
 from commensura.models.cumulative import cumulative
-from commensura.models.deletion import influence, leave_one_out
+from commensura.models.deletion.tables import influence, leave_one_out
 from commensura.models.moderators.variables import moderator_values
 from commensura.models.pooled_mean import Pooled, pool_table, refit
 from commensura.models.records import FittedModel

@@ -3,8 +3,8 @@
 Each function returns the settings and a sentence that is empty unless a choice was replaced.
 """
 
-from commensura.models.inference.contrasts import RESCALED
 from commensura.models.meta_regression import Fit
+from commensura.models.methods import method_for
 from commensura.models.sample import Sample
 from commensura.settings import ModelSettings
 
@@ -18,35 +18,17 @@ TEST_NAMES = {
 
 
 def settle_dependence(sample: Sample, settings: ModelSettings) -> tuple[ModelSettings, str]:
-    studies = sample.studies
-    if settings.dependence in ("independent", "aggregate"):
-        return settings, ""
-    # RevMan pools its rows as they come; but it is never told of a shared control.
-    as_revman = settings.follows_revman and settings.dependence == "auto" and not sample.controls
-    if settings.pools_tables or as_revman:
-        return settings.changed(dependence="independent"), ""
-    if not studies.repeated:
-        choice, instead = "independent", "No study has several effects, so they are independent"
-    elif len(studies) == 1:
-        choice, instead = "aggregate", "There is only one study, so its effects were aggregated"
-    elif settings.tau2 not in ("REML", "ML"):
-        choice = "aggregate"
-        instead = f"With tau2: {settings.tau2} the effects of each study were aggregated"
-    else:
-        return settings.changed(dependence="multilevel"), ""
-    note = "" if settings.dependence == "auto" else f"{instead}; no multilevel model was fitted."
-    return settings.changed(dependence=choice), note
+    return method_for(settings).settle_dependence(sample, settings)
 
 
 def settle_test(fit: Fit, settings: ModelSettings) -> tuple[ModelSettings, str]:
-    obstacle = "" if settings.test == "auto" else _obstacle(fit, settings.test)
-    if settings.test != "auto" and not obstacle:
-        return settings, ""
-    heterogeneous = fit.tau2 > 0 and fit.sample.k > 2 and not settings.follows_revman
-    choice = "cr2" if fit.multilevel else "knha" if heterogeneous else "z"
+    asked = fit.method.test_meant(fit, settings)
+    if not (obstacle := _obstacle(fit, asked)):
+        return settings if asked == settings.test else settings.changed(test=asked), ""
+    choice = fit.method.test_meant(fit, settings.changed(test="auto"))
     if _obstacle(fit, choice):
         choice = "z"
-    note = replacement_note(settings.test, obstacle, choice) if obstacle else ""
+    note = "" if settings.test == "auto" else replacement_note(asked, obstacle, choice)
     return settings.changed(test=choice), note
 
 
@@ -61,8 +43,8 @@ def _obstacle(fit: Fit, test: str) -> str:
         return "needs at least two studies"
     if fit.df < 1:
         return "has no degrees of freedom here"
-    if test in RESCALED and fit.multilevel:
-        return "is not defined for a multilevel model"
+    if lack := fit.method.lacks_test(fit, test):
+        return lack
     if test != "t" and fit.is_exact:
         return "would give a standard error of zero, as the model fits every effect exactly"
     return ""

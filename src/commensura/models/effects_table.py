@@ -2,6 +2,7 @@
 
 from collections.abc import Callable, Hashable
 from dataclasses import replace
+from functools import partial
 from typing import Any
 
 import numpy as np
@@ -17,7 +18,8 @@ from commensura.effects.shared_controls.empty_arms import JOINED_CELLS
 from commensura.effects.shared_controls.groups import NONE
 from commensura.errors import InputError, suggestion
 from commensura.metrics import METRICS
-from commensura.models.sample import Sample, Tables
+from commensura.models.methods import method_for
+from commensura.models.sample import Columns, Sample, Tables
 from commensura.settings import ModelSettings
 from commensura.wording import quoted
 
@@ -39,12 +41,24 @@ def read_sample(
     _refuse(effects, "yi", ~np.isfinite(y), "an effect must be a finite number")
     _refuse(effects, "vi", ~(np.isfinite(v) & (v > 0)), "a variance must be a number above 0")
     metric = metric or effects.attrs.get("metric")
-    tables = _read_tables(effects, settings, metric) if settings.pools_tables else None
-    by_row = _of_the_conversion(effects, settings)
+    uses_tables = method_for(settings).uses_tables
+    tables = _read_tables(effects, settings, metric) if uses_tables else None
+    by_row = _of_the_conversion(effects, settings) | asked_for(effects, settings, metric)
     if find_column(effects, "study") is None:
         return replace(Sample.of(y, v, None, tables, **by_row), labels=effects.index.to_numpy())
-    labels = _study_labels(effects)
+    labels = _labels(effects, "study")
     return Sample.of(y, v, labels, tables, _read_controls(effects, labels), **by_row)
+
+
+def asked_for(effects: pd.DataFrame, settings: ModelSettings, metric: str | None) -> dict[str, Any]:
+    """The further groupings and the counts that the method needs, as fields of a `Sample`."""
+    method = method_for(settings)
+    groupings = {name: _labels(effects, name) for name in method.grouping_columns(settings)}
+    counts = {
+        name: _counts(effects, name) for name in method.count_columns(METRICS.get(metric or ""))
+    }
+    found = {"groupings": groupings, "counts": counts}
+    return {name: Columns(columns) for name, columns in found.items() if columns}
 
 
 def _of_the_conversion(effects: pd.DataFrame, settings: ModelSettings) -> dict[str, Any]:
@@ -94,9 +108,7 @@ def _read_tables(effects: pd.DataFrame, settings: ModelSettings, metric: str | N
     if obstacle := settings.unsuited_to(METRICS[metric]):
         raise InputError(f"{obstacle}.")
 
-    def counts(name: str) -> Floats:
-        return _numbers(effects, name) if name in effects else np.full(len(effects), np.nan)
-
+    counts = partial(_counts, effects)
     a, c = counts("events1"), counts("events2")
     b = first_given(counts("nonevents1"), counts("n1") - a)
     d = first_given(counts("nonevents2"), counts("n2") - c)
@@ -144,14 +156,18 @@ def _numbers(effects: pd.DataFrame, name: str) -> Floats:
     return values.to_numpy(dtype=float, na_value=np.nan)
 
 
-def _study_labels(effects: pd.DataFrame) -> NDArray[Any]:
-    labels = np.asarray(column(effects, "study"))
+def _counts(effects: pd.DataFrame, name: str) -> Floats:
+    return _numbers(effects, name) if name in effects else np.full(len(effects), np.nan)
+
+
+def _labels(effects: pd.DataFrame, name: str) -> NDArray[Any]:
+    labels = np.asarray(column(effects, name))
     blank = pd.isna(labels)
     if labels.dtype == object and not blank.any():
         tidy = [label.strip() if isinstance(label, str) else label for label in labels.tolist()]
         labels = np.fromiter(tidy, dtype=object, count=len(tidy))
         blank = labels == ""
-    _refuse(effects, "study", blank, "every effect needs the label of its study")
+    _refuse(effects, name, blank, f"every effect needs the label of its {name}")
     return labels
 
 

@@ -7,10 +7,9 @@ import numpy as np
 from scipy import special
 
 from commensura.metrics import Metric
-from commensura.models.heterogeneity.measures import inconsistency, tau2_interval
+from commensura.models.heterogeneity.measures import inconsistency
 from commensura.models.inference.contrasts import (
     FEW_DF,
-    inference_for,
     knha_is_narrower,
     z_intervals,
 )
@@ -18,7 +17,6 @@ from commensura.models.inference.distributions import critical_value
 from commensura.models.pooled_mean import MODEL_BASED, Overall
 from commensura.models.records import Caution, OverallResult, ZInterval, number, reasons_for_nulls
 from commensura.models.sample import Sample
-from commensura.models.tables.pooling import breslow_day
 
 FEW_STUDIES = 5
 
@@ -36,8 +34,7 @@ def overall_result(overall: Overall) -> OverallResult:
         ci_high=mean.ci_high.item(),
         z_interval=_z_interval(overall),
         q_df=fit.df,
-        tau2_between=fit.components.between if fit.multilevel else None,
-        tau2_within=fit.components.within if fit.multilevel else None,
+        **fit.method.variances(fit),
     )
     if fit.df < 1:
         otherwise = "Heterogeneity cannot be estimated from one study."
@@ -52,7 +49,7 @@ def _z_interval(overall: Overall) -> ZInterval | None:
     settings, mean = overall.settings, overall.mean
     if not (settings.test == "knha" or (settings.test == "cr2" and mean.df[0] < FEW_DF)):
         return None
-    z = inference_for(overall.fit, "z", settings.level).each(np.ones((1, 1)))
+    z = overall.fit.method.inference(overall.fit, "z", settings.level).each(np.ones((1, 1)))
     return z_intervals(mean, mean.at_least(z))[0]
 
 
@@ -61,12 +58,10 @@ def _with_heterogeneity(result: OverallResult, overall: Overall) -> OverallResul
     i2, h2 = map(number, inconsistency(fit, settings))
     q_p = number(special.chdtrc(fit.df, fit.q))
     result = replace(result, tau2=fit.tau2, i2=i2, h2=h2, q=number(fit.q), q_p=q_p)
-    tables = fit.sample.tables
-    if settings.pooling == "mantel_haenszel" and tables and tables.measure == "OR":
-        result = replace(result, breslow_day=breslow_day(tables.cells))
+    result = replace(result, **fit.method.own_results(fit))
     if settings.tau2 == "none":
         return result
-    low, high = map(number, tau2_interval(fit, settings.level))
+    low, high = map(number, fit.method.tau2_interval(fit, settings.level))
     # On the distribution of the test itself, as metafor's predict() does (Viechtbauer 2010).
     critical = float(critical_value(settings.level, result.df or np.inf))
     margin = critical * math.sqrt(fit.tau2 + result.se**2)
@@ -150,9 +145,9 @@ def _ignored_dependence(overall: Overall, sample: Sample) -> Caution | None:
     settings = overall.settings
     if settings.dependence != "independent" or settings.test == "cr2":
         return None
-    if not (sample.uses_rho if settings.pools_tables else sample.studies.repeated):
+    if not (sample.uses_rho if overall.fit.method.uses_tables else sample.studies.repeated):
         return None
-    needs = "pooling: inverse_variance with " * settings.pools_tables
+    needs = "pooling: inverse_variance with " * (not overall.fit.method.uses_effects)
     return Caution(
         "dependence",
         "Some studies have several effects, which were treated as independent, so the interval "

@@ -7,13 +7,13 @@ import pandas as pd
 from numpy.typing import ArrayLike
 
 from commensura.arrays import Floats
-from commensura.errors import InputError
 from commensura.models.auto_choices import replacement_note, settle_dependence, settle_test
 from commensura.models.covariance import study_means
 from commensura.models.effects_table import read_sample
-from commensura.models.inference.contrasts import FEW_DF, Estimates, guarded, inference_for
+from commensura.models.inference.contrasts import FEW_DF, Estimates, guarded
 from commensura.models.inference.distributions import critical_value, two_sided_p
-from commensura.models.meta_regression import Fit, fit_design
+from commensura.models.meta_regression import Fit
+from commensura.models.methods import fit_design
 from commensura.models.records import number
 from commensura.models.sample import Sample
 from commensura.settings import ModelSettings
@@ -66,8 +66,6 @@ class Overall:
 
 def refit(y: ArrayLike, v: ArrayLike, study: ArrayLike | None, settings: ModelSettings) -> Pooled:
     """Pool effects `y` with variances `v`. `study` holds codes or labels, or is None."""
-    if settings.pools_tables:
-        raise InputError(f"pooling: {settings.pooling} needs the 2x2 tables behind the effects.")
     return fit_overall(Sample.of(y, v, study), settings).pooled
 
 
@@ -80,13 +78,13 @@ def fit_overall(sample: Sample, settings: ModelSettings) -> Overall:
     settings, dependence_note = settle_dependence(sample, settings)
     fit = fit_design(sample, np.ones((sample.k, 1)), settings)
     settings, test_note = settle_test(fit, settings)
-    mean = inference_for(fit, settings.test, settings.level).each(_MEAN)
+    mean = fit.method.inference(fit, settings.test, settings.level).each(_MEAN)
     if np.isnan(mean.se[0]):
         obstacle = "fails when one study has all the weight or all studies agree exactly"
         test_note = replacement_note("cr2", obstacle, "z")
         settings = settings.changed(test="z")
-        mean = inference_for(fit, "z", settings.level).each(_MEAN)
-    if sample.k == 1 and sample.own_limits is not None and not settings.pools_tables:
+        mean = fit.method.inference(fit, "z", settings.level).each(_MEAN)
+    if sample.k == 1 and sample.own_limits is not None and fit.method.uses_effects:
         mean = _with_own_interval(mean, sample.own_limits[0], settings.level)
     shown = guarded(fit, settings.test, settings.level, _MEAN, mean)
     guard_note = MODEL_BASED * bool(shown.df[0] != mean.df[0])

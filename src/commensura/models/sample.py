@@ -70,6 +70,19 @@ class Tables:
 
 
 @dataclass(frozen=True)
+class Columns:
+    """Columns that a method asked for, by name, with a value for each effect."""
+
+    values: dict[str, NDArray[Any]]
+
+    def __getitem__(self, name: str) -> NDArray[Any]:
+        return self.values[name]
+
+    def take(self, rows: Ints | Mask) -> Self:
+        return type(self)({name: column[rows] for name, column in self.values.items()})
+
+
+@dataclass(frozen=True)
 class Sample:
     """Effects and their variances, sorted by study. `rows` is where each stood before."""
 
@@ -80,6 +93,8 @@ class Sample:
     labels: NDArray[Any]
     tables: Tables | None = None
     controls: SharedControls | None = None
+    groupings: Columns | None = None  # labels beside the study's, nested in it or crossed with it
+    counts: Columns | None = None  # NaN where a row has none
     curves: Curves | None = None  # where the variances are at the pooled estimate
     far: Mask | None = None  # the rows that kept their own variances then
     own_limits: Floats | None = None  # each effect's interval, where it is not y ± z √v

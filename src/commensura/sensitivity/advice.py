@@ -15,7 +15,7 @@ _NEAR_CLIFF = 0.1  # of the effects' distances from their mean
 
 def advice(review: Review, variants: list[Variant]) -> list[Advice]:
     """RevMan's conventions and the pooling of tables are choices, and not defaults."""
-    if review.model.follows_revman or review.model.pools_tables:
+    if review.model.follows_revman or not review.method.uses_effects:
         return []
     return [*_on_the_test(review), *_on_small_samples(review, variants)]
 

@@ -19,7 +19,7 @@ def bayesian(review: Review) -> Bayesian | str:
     sizes = review.table().assign(n=sheet["n"][review.used])
     # Tables that are pooled as independent have had a shared control split; effects have not.
     settings = (
-        review.model.changed(dependence="auto") if review.model.pools_tables else review.model
+        review.model if review.method.uses_effects else review.model.changed(dependence="auto")
     )
     sample = review.sample(review.effects)
     try:

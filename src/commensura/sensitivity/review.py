@@ -12,7 +12,7 @@ from scipy import special
 from commensura.arrays import Floats, Mask
 from commensura.effects import Effects, Plan, estimate_effects, plan_conversion
 from commensura.effects.not_estimable import left_out_as_in_revman
-from commensura.effects.output.tables import columns_for_models
+from commensura.effects.output.tables import columns_for_models, effects_table
 from commensura.effects.shared_controls.correlation import SharedControls, shared_controls
 from commensura.effects.shared_controls.empty_arms import CELLS, joined_cells
 from commensura.effects.shared_controls.groups import control_groups
@@ -21,8 +21,9 @@ from commensura.findings import marked
 from commensura.metrics import METRICS, MetricName
 from commensura.models import Pooled, fit_model
 from commensura.models.aggregation import aggregated
-from commensura.models.effects_table import read_sample
-from commensura.models.pooled_mean import fit_overall
+from commensura.models.effects_table import asked_for, find_column, read_sample
+from commensura.models.methods import method_for
+from commensura.models.pooled_mean import Overall, fit_overall
 from commensura.models.sample import Sample, Tables
 from commensura.number_formats import counted
 from commensura.sensitivity.records import Result, Variant
@@ -51,7 +52,9 @@ class Review:
         self.study_codes = pd.factorize(studies.rows["study"])[0]
         self._control_groups = control_groups(plan.rows, self.used)
         self._joined = joined_cells(plan, self.effects, conversion)
-        if model.pools_tables:  # says which rows have no table
+        self.method = method_for(model)  # for what it reads and supports
+        self._asked_for = self._columns_for(model)
+        if not self.method.uses_effects or self._asked_for:  # says which rows lack what it needs
             read_sample(self.table(), model)
         pooled = self._refit(self.effects, model)
         self.main, self.n_studies = Result.of(pooled), pooled.n_studies
@@ -72,7 +75,7 @@ class Review:
     @cached_property
     def rules_out_common_effect(self) -> bool:
         """Whether the review models heterogeneity, and Cochran's Q shows that there is some."""
-        fit = fit_overall(self.sample(self.effects, self.model.pools_tables), self.model).fit
+        fit = self._fit(self.effects, self.model).fit
         return bool(fit.tau2 > 0 and special.chdtrc(fit.df, fit.q) < ALPHA)
 
     @cached_property
@@ -110,6 +113,7 @@ class Review:
         sheet, effects = self.plan.rows, self.effects
         columns = {"row": sheet["row"], "study": sheet["study"], "yi": effects.y, "vi": effects.v}
         columns |= dict(zip(CELLS, self._cells(effects).T, strict=True))
+        columns = self._asked_for | columns
         if controls := self._controls(effects):
             columns |= controls.columns()
         table = pd.DataFrame({name: values[self.used] for name, values in columns.items()})
@@ -147,7 +151,26 @@ class Review:
         return shared_controls(self.plan.rows, self._control_groups, effects, self.conversion)
 
     def _refit(self, effects: Effects, model: ModelSettings) -> Pooled:
-        return fit_overall(self.sample(effects, model.pools_tables), model).pooled
+        return self._fit(effects, model).pooled
+
+    def _fit(self, effects: Effects, model: ModelSettings) -> Overall:
+        sample = self.sample(effects, method_for(model).uses_tables)
+        if self._asked_for:
+            columns = pd.DataFrame(self._asked_for)[effects.used].iloc[sample.rows]
+            sample = replace(sample, **asked_for(columns, model, effects.metric))
+        return fit_overall(sample, model)
+
+    def _columns_for(self, model: ModelSettings) -> dict[str, NDArray[Any]]:
+        """The groupings and counts that the method reads, as effects.csv would have them."""
+        method = self.method
+        names = *method.grouping_columns(model), *method.count_columns(METRICS[self.metric])
+        if not names:
+            return {}
+        rows = self.plan.rows
+        table = effects_table(self.studies, rows, self.effects, [], model.level, None, None, {})
+        found = (find_column(table, name) for name in names)
+        every_row = table[[name for name in found if name]].reindex(range(len(rows)))
+        return {str(name): column.to_numpy() for name, column in every_row.items()}
 
     @cached_property
     def _for_models(self) -> dict[str, Any]:
@@ -181,16 +204,16 @@ class Review:
         label = f"{setting}: {spelled(value)}" + " (common effect)" * (value == "none")
         name = f"{CHOICE_NAMES[setting]}: {value_name(setting, value)}"
         model = self.model.changed(**{setting: value})
+        if self.method.uses_effects:
+            return self.variant(family, label, name, self.effects, model)
         variant = self.variant(family, label, name, self.effects, self.by_inverse_variance(model))
-        if not model.pools_tables:
-            return variant
         note = f"Pooled by inverse variance. {variant.note}".strip()
         name += ", with inverse variances" * (self.model.tau2 == "none")
         return replace(variant, name=name, note=note)
 
     def by_inverse_variance(self, model: ModelSettings | None = None) -> ModelSettings:
         """For the methods that take effects and variances, whatever the review pools."""
-        return (model or self.model).changed(pooling="inverse_variance")
+        return method_for(model or self.model).for_effects(model or self.model)
 
     def without(self, family: str, label: str, name: str, rows: Mask) -> Variant:
         """The variant that leaves out some rows, with the test that they differ from the rest."""

@@ -76,7 +76,7 @@ def by_conversion(review: Review) -> Iterator[Variant]:
 
 def _by_correction(review: Review) -> Iterator[Variant]:
     """A result without a correction that the review asks for is shown as a comparison only."""
-    if not review.model.pools_tables:
+    if review.method.uses_effects:
         corrects = review.conversion.small_sample_correction
         other = review.convert(variance_at="pooled", small_sample_correction=not corrects)
         if np.abs((review.effects if corrects else other).bias).max() > _NO_BIAS:

@@ -4,7 +4,3 @@ Each refit needs only sums over the other studies. Those are the sums over all, 
 and the sums over all are smooth in the variances, so one polynomial serves every refit. Where
 the subtraction would lose precision, the study is refitted in the ordinary way.
 """
-
-from commensura.models.deletion.tables import influence, leave_one_out
-
-__all__ = ["influence", "leave_one_out"]

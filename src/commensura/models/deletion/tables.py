@@ -8,14 +8,12 @@ from numpy.typing import NDArray
 
 from commensura.arrays import Floats
 from commensura.models.covariance import study_means
-from commensura.models.deletion.independent import independent_refits, others_trace
-from commensura.models.deletion.mantel_haenszel import mantel_haenszel_refits
-from commensura.models.deletion.multilevel import multilevel_refits
+from commensura.models.deletion.independent import others_trace
 from commensura.models.deletion.robust import robust_errors
 from commensura.models.effects_table import read_sample
 from commensura.models.heterogeneity.measures import h_squared, i_squared, inconsistency
 from commensura.models.inference.contrasts import FEW_DF, RESCALED, Estimates
-from commensura.models.multilevel import Likelihood
+from commensura.models.methods import UnsupportedError
 from commensura.models.pooled_mean import MODEL_BASED, Overall, fit_overall
 from commensura.models.sample import Sample
 from commensura.settings import ModelSettings
@@ -74,7 +72,11 @@ def _without_each(sample: Sample, overall: Overall) -> Columns:
     if count >= _SHORTCUT_FROM:
         _fill_by_shortcut(columns, overall)
     for study in np.flatnonzero(np.isnan(columns["se"])):
-        refit = fit_overall(sample.subset(sample.studies.codes != study), overall.settings)
+        try:
+            refit = fit_overall(sample.subset(sample.studies.codes != study), overall.settings)
+        except UnsupportedError as reason:
+            columns["note"][study] = f"Not run. {reason}"
+            continue
         for name, value in _row(refit, overall).items():
             columns[name][study] = value
     return columns
@@ -93,12 +95,7 @@ def _row(refit: Overall, overall: Overall) -> dict[str, Any]:
 
 def _fill_by_shortcut(columns: Columns, overall: Overall) -> None:
     fit, settings = overall.fit, overall.settings
-    if isinstance(fit.source, Likelihood):
-        refits = multilevel_refits(fit, fit.source)
-    elif settings.pooling == "mantel_haenszel":
-        refits = mantel_haenszel_refits(fit, settings)
-    else:
-        refits = independent_refits(fit, settings.tau2)
+    refits = fit.method.without_each(fit, settings)
     if not len(refits.left_out):
         return
     residual_df: Floats = fit.df - fit.sample.studies.sizes[refits.left_out].astype(float)

@@ -1,13 +1,9 @@
-"""How much true effects vary: I², H² and intervals for tau²."""
+"""How much true effects vary: I² and H²."""
 
 import numpy as np
-from scipy import special
 
 from commensura.arrays import Floats
-from commensura.models.heterogeneity.estimators import tau2_where_q_is
-from commensura.models.heterogeneity.profile_interval import profile_interval
 from commensura.models.meta_regression import Fit
-from commensura.models.multilevel import Likelihood
 from commensura.models.numerics.least_squares import GroupMeans
 from commensura.settings import ModelSettings
 
@@ -32,12 +28,3 @@ def inconsistency(fit: Fit, settings: ModelSettings) -> tuple[float, float]:
     trace = GroupMeans(fit.design, fit.sample.y, 1 / fit.sample.v).trace
     h2 = h_squared(np.array(fit.tau2), np.array(fit.q), np.array(fit.df), trace, settings)
     return float(i_squared(h2)), float(h2)
-
-
-def tau2_interval(fit: Fit, level: float) -> Floats:
-    """The Q-profile interval (Viechtbauer 2007); for a multilevel model, the profile likelihood."""
-    if isinstance(fit.source, Likelihood):
-        return profile_interval(fit.source, fit.components, level)
-    tail = (1 - level) / 2
-    quantiles = special.chdtri(fit.df, np.array([tail, 1 - tail]))
-    return tau2_where_q_is(fit.source, quantiles, np.zeros(2, dtype=np.intp))

@@ -7,16 +7,15 @@ import numpy as np
 
 from commensura.arrays import Floats
 from commensura.models.auto_choices import settle_dependence, settle_test
-from commensura.models.inference.contrasts import Estimates, Inference, guarded, inference_for
-from commensura.models.meta_regression import Fit, design_as_fitted, fit_design
+from commensura.models.inference.contrasts import Estimates, Inference, guarded
+from commensura.models.meta_regression import Fit, design_as_fitted
+from commensura.models.methods import fit_design
 from commensura.models.moderators.design_matrices import Design, collinear_columns
 from commensura.models.moderators.fitted_values import at_fitted_values
-from commensura.models.moderators.subgroups import are_pooled_apart, fit_subgroups
+from commensura.models.moderators.subgroups import fit_subgroups
 from commensura.models.pooled_mean import Overall
 from commensura.models.sample import Sample
 from commensura.settings import ModelSettings
-
-_NO_REGRESSION = "The Mantel-Haenszel method has no regression, so inverse variances were used."
 
 
 @dataclass(frozen=True)
@@ -35,7 +34,7 @@ class ModeratorFit:
 
     @cached_property
     def inference(self) -> Inference:
-        return inference_for(self.fit, self.settings.test, self.settings.level)
+        return self.fit.method.inference(self.fit, self.settings.test, self.settings.level)
 
     @cached_property
     def saturated(self) -> bool:
@@ -73,12 +72,12 @@ def fit_moderators(
     without = overall.fit if complete else fit_design(sample, np.ones((sample.k, 1)), settings)
     is_mean = len(design.names) == 1
     subgroups: list[Fit] = []
-    if not (is_mean or settings.pools_tables):
+    if without.method.uses_effects and not is_mean:
         sample = at_fitted_values(sample, design.matrix[:, kept])
     notes = [dependence_note]
     if is_mean:
         fit = without
-    elif are_levels and are_pooled_apart(settings):
+    elif are_levels and without.method.pools_levels_apart(settings):
         fit, subgroups = fit_subgroups(sample, design.matrix, settings)
         notes += [
             f'"{name}": {own.note}'
@@ -87,7 +86,7 @@ def fit_moderators(
         ]
     else:
         fit = fit_design(sample, design.matrix[:, kept], settings)
-        notes.append(_NO_REGRESSION * (settings.pooling == "mantel_haenszel"))
+        notes.append(fit.method.regression_note)
     settings, test_note = settle_test(fit, settings)
     notes = [note for note in (*notes, test_note) if note]
     return ModeratorFit(

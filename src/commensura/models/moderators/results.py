@@ -10,6 +10,7 @@ from commensura.arrays import Floats, Ints, Mask
 from commensura.models.heterogeneity.measures import inconsistency
 from commensura.models.inference.contrasts import FEW_DF, JointTest, ModelBased, z_intervals
 from commensura.models.inference.distributions import holm
+from commensura.models.methods import UnsupportedError
 from commensura.models.moderators.cautions import is_confounded, moderator_cautions
 from commensura.models.moderators.design_matrices import count_terms, level_means, with_intercept
 from commensura.models.moderators.fit import ModeratorFit, fit_moderators
@@ -50,9 +51,12 @@ def moderator_result(
     if obstacle := _obstacle(variables, sample.rows[complete]):
         result = replace(result, reason=obstacle)
     else:
-        model = _fit(
-            kind, variables, sample if complete.all() else sample.subset(complete), overall
-        )
+        rows = sample if complete.all() else sample.subset(complete)
+        try:
+            model = _fit(kind, variables, rows, overall)
+        except UnsupportedError as reason:
+            result = replace(result, reason=str(reason))
+    if model:
         confounded = types is not None and is_confounded(model, variables, types)
         result = replace(_fitted(result, variables, model), confounded=confounded)
         result = replace(result, at_fitted=_fitted_rows(sample, complete, model.sample))
@@ -233,8 +237,7 @@ def _with_residual_heterogeneity(result: Moderator, model: ModeratorFit) -> Mode
     return replace(
         result,
         tau2=fit.tau2,
-        tau2_between=fit.components.between if fit.multilevel else None,
-        tau2_within=fit.components.within if fit.multilevel else None,
+        **fit.method.variances(fit),
         # The percentage of heterogeneity accounted for (Raudenbush 2009).
         r2=max(0.0, 100 * (1 - fit.tau2 / model.tau2_without)) if explains else None,
     )

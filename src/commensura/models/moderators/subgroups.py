@@ -5,15 +5,11 @@ from dataclasses import replace
 import numpy as np
 
 from commensura.arrays import Floats
-from commensura.models.meta_regression import Fit, fit_design
+from commensura.models.meta_regression import Fit
+from commensura.models.methods import fit_design
 from commensura.models.multilevel import Components
 from commensura.models.sample import Sample
 from commensura.settings import ModelSettings
-
-
-def are_pooled_apart(settings: ModelSettings) -> bool:
-    apart = settings.pools_tables or settings.follows_revman
-    return apart and settings.test == "z" and settings.dependence == "independent"
 
 
 def fit_subgroups(sample: Sample, levels: Floats, settings: ModelSettings) -> tuple[Fit, list[Fit]]:
@@ -34,5 +30,6 @@ def fit_subgroups(sample: Sample, levels: Floats, settings: ModelSettings) -> tu
         rss=sum(fit.rss for fit in fits),
         q=sum(fit.q for fit in fits),
         weights=None,
+        further={},
     )
     return joint, fits

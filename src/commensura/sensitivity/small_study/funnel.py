@@ -5,7 +5,8 @@ from numpy.typing import ArrayLike
 
 from commensura.errors import InputError
 from commensura.models.inference.contrasts import Estimates, ModelBased
-from commensura.models.meta_regression import Fit, fit_design
+from commensura.models.meta_regression import Fit
+from commensura.models.methods import fit_design
 from commensura.models.sample import Sample, checked_arrays
 from commensura.sensitivity.small_study.obstacle import CannotFit
 from commensura.settings import ModelSettings
