@@ -91,4 +91,6 @@ def test_the_sensitivity_analysis_refits_by_it():
     assert table["estimate"]["B"] == pytest.approx(by_hand(SHEET.drop(1)))
     assert table["estimate"]["test: z"] == pytest.approx(by_hand(SHEET))
     assert "It needs three labs." in table["note"]["E"]
+    assert np.isnan(table["estimate"]["E"])
     assert "A model of labs cannot be fitted with tau2: DL." in table["note"]["tau2: DL"]
+    assert set(cm.multiverse(SHEET, "r", **HOW)["tau2_estimator"]) == {"REML"}

@@ -11,11 +11,12 @@ from commensura.effects import Effects, estimate_effects
 from commensura.effects.routes import ROUTES
 from commensura.errors import InputError
 from commensura.metrics import includes_null
+from commensura.models.methods import method_for
 from commensura.sensitivity.assumptions import assumed_columns
 from commensura.sensitivity.records import MultiverseSummary, Result
 from commensura.sensitivity.review import Review, same_effects
 from commensura.sensitivity.variants import DEFENSIBLE, defensible_values
-from commensura.settings import ConversionSettings, ModelSettings
+from commensura.settings import ConversionSettings
 from commensura.settings.reader_names import spelled
 
 RESULT_COLUMNS = ["k", "estimate", "se", "ci_low", "ci_high", "tau2", "p", "note"]
@@ -83,11 +84,11 @@ def _model_choices(review: Review) -> Choices:
     if 0 < direct.sum() < review.used.sum():
         choices["coefficients"] = ("all", "direct")
     if review.n_studies > 1:
-        estimators = tuple(name for name in ModelSettings.choices("tau2") if name != "none")
-        if review.model.pools_tables:  # the review's own method, and then inverse variances
+        method = method_for(review.of_effects)
+        estimators = tuple(name for name in method.estimators if name != "none")
+        if not review.method.uses_effects:  # the review's own method, and then inverse variances
             estimators = (review.model.pooling, *estimators)
-        multilevel = review.model.dependence == "multilevel"
-        choices["tau2_estimator"] = ("REML", "ML") if multilevel else estimators
+        choices["tau2_estimator"] = estimators
         if len(tests := _tests(review)) > 1:
             choices["test"] = tests
     return choices
@@ -96,7 +97,7 @@ def _model_choices(review: Review) -> Choices:
 def _tests(review: Review) -> tuple[str, ...]:
     """The review's own first, unless it is only the choice between two of the others."""
     model = review.model
-    others = ("t",) if model.dependence == "multilevel" or model.test == "cr2" else ("z", "knha")
+    others = ("t",) if review.method.is_multilevel or model.test == "cr2" else ("z", "knha")
     own = () if model.test == "knha_or_z" and "knha" in others else (model.test,)
     return tuple(dict.fromkeys((*own, *others)))
 
@@ -128,7 +129,7 @@ def _analyses(review: Review, base: ConversionSettings, choices: Choices) -> lis
                 tau2 = last.get("tau2_estimator", review.model.pooling)
                 # The pooling of tables has one test. Under a common effect it rests on their
                 # cells, whatever the effects are.
-                of_tables = tau2 == review.model.pooling and review.model.pools_tables
+                of_tables = tau2 == review.model.pooling and not review.method.uses_effects
                 of_cells = of_tables and review.model.tau2 == "none"
                 test = review.model.test if of_tables else last.get("test", review.model.test)
                 key = effects.used.tobytes() if of_cells else data, tau2, test
@@ -142,7 +143,7 @@ def _result(review: Review, effects: Effects, tau2: str, test: str) -> Result | 
     is_own = tau2 == review.model.pooling
     try:
         return review.pool(
-            effects, None if is_own else review.by_inverse_variance().changed(tau2=tau2, test=test)
+            effects, None if is_own else review.of_effects.changed(tau2=tau2, test=test)
         )
     except InputError as error:
         return f"Not fitted. {error}"

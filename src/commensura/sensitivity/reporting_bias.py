@@ -32,7 +32,7 @@ class ReportingBias:
         self.sign = 1 if review.main.estimate >= 0 else -1
         self.null_se = np.sqrt(review.by_study(effects.y, effects.variance_at(0))[1])
         # A multilevel model's test does not carry over to aggregates.
-        test = "auto" if review.model.dependence == "multilevel" else review.model.test
+        test = "auto" if review.method.is_multilevel else review.model.test
         self.settings = review.by_inverse_variance().changed(dependence="independent", test=test)
         egger, reason = self._egger() if wanted else (None, None)
         aggregated = bool(len(self.y) < review.used.sum())

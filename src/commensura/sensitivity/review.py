@@ -52,7 +52,7 @@ class Review:
         self.study_codes = pd.factorize(studies.rows["study"])[0]
         self._control_groups = control_groups(plan.rows, self.used)
         self._joined = joined_cells(plan, self.effects, conversion)
-        self.method = method_for(model)  # for what it reads and supports
+        self.method = method_for(model)
         self._asked_for = self._columns_for(model)
         if not self.method.uses_effects or self._asked_for:  # says which rows lack what it needs
             read_sample(self.table(), model)
@@ -61,6 +61,12 @@ class Review:
         self.test_was_auto = model.test == "auto"
         # What `auto` became is held through every refit.
         self.model = model.changed(test=pooled.test, dependence=pooled.dependence)
+        self.method = method_for(self.model)
+
+    @property
+    def of_effects(self) -> ModelSettings:
+        """The review's model, or inverse variances in place of one that works from counts."""
+        return self.model if self.method.uses_effects else self.by_inverse_variance()
 
     @property
     def other_metric(self) -> MetricName | None:

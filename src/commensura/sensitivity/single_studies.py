@@ -32,6 +32,9 @@ def by_study(review: Review, table: pd.DataFrame) -> Iterator[Variant]:
     for row, p in zip(table.itertuples(), _outlier_p(review, table), strict=True):
         result, study = Result.of(row), str(row.study)
         names = "leave_one_out", study, f"Without {study}"
+        if np.isnan(result.estimate):
+            yield Variant(*names, None, result.note)
+            continue
         # An omission that takes the null out of the interval may need a caution, as a refit gives.
         doubtful = allows_null(review.main) and not allows_null(result)
         if (pooled or doubtful) and len(table) <= _MOST_RECONVERTED:
