@@ -194,6 +194,20 @@ def test_a_robust_interval_on_few_df_is_shown_no_narrower_than_the_model_based_o
     assert "model-based" in without_c["note"]
 
 
+@pytest.mark.parametrize(
+    ("design", "shares", "n1"),
+    [
+        ("dichotomized", {"share_high": 0.2}, 20),
+        ("dichotomized", {"share_low": 0.8}, 20),
+        ("extreme_groups", {"share_high": 0.1, "share_low": 0.3}, 25),
+    ],
+)
+def test_group_1_is_the_high_group_when_n_is_divided_by_shares(design, shares, n1):
+    row = {"study": "A", "design": design, "m1": 12, "sd1": 1, "m2": 10, "sd2": 4, "n": 100}
+    (effect,) = cm.convert(pd.DataFrame([row | shares]), "mean_difference").itertuples()
+    assert effect.vi == pytest.approx(1 / n1 + 16 / (100 - n1))
+
+
 def test_one_study_has_one_interval():
     sheet = rows("study,r,n / A,.27,50")
     z, se = np.arctanh(0.27), 1 / np.sqrt(47)
