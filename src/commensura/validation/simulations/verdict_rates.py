@@ -14,6 +14,7 @@ from commensura.effects import convert_studies
 from commensura.metrics import MetricName
 from commensura.sensitivity.analysis import analyse
 from commensura.sensitivity.review import Review
+from commensura.sensitivity.verdicts import allows_null
 from commensura.settings import ConversionSettings, ModelSettings, SensitivitySettings
 from commensura.sheets import load_studies
 from commensura.validation.conditions import Condition, crossed
@@ -28,7 +29,7 @@ from commensura.validation.simulations.mixed_studies import (
 )
 
 _CONVERSION = ConversionSettings(small_sample_correction=True)
-_MODEL = ModelSettings(test="knha")
+_MODEL = ModelSettings(test="knha_or_z")
 _NO_MULTIVERSE = SensitivitySettings(skip=["multiverse"])  # it gives no verdict
 _EFFECTS = {"r": 0.3, "d": 0.5}
 _TAUS = {"r": (0, 0.08), "d": (0, 0.16)}  # each review has one of the two
@@ -55,11 +56,14 @@ def conditions(size: Size) -> list[Condition]:
             ("se_as_sd", "d", _EFFECTS["d"]),
             ("wrong_design", "r", _EFFECTS["r"]),
             ("selection", "d", _SELECTED_EFFECT),
+            ("selection_alone", "d", 0),
         )
         for cell in crossed(fault=[fault], metric=[metric], effect=[effect], k=(5, 10, 30))
     ]
     if size == "quick":
-        return [Condition(c, 1) for c in clean + faults if c["k"] == 10 and c["effect"]]
+        return [
+            Condition(c, 1) for c in clean + faults if c["k"] == 10 and (c["effect"] or c in faults)
+        ]
     count = {"default": 150, "full": 2000}[size]
     return [Condition(cell, count) for cell in clean] + [Condition(c, count // 3) for c in faults]
 
@@ -70,12 +74,11 @@ def simulate(
     found = []
     for _ in range(replicates):
         tau = rng.choice(_TAUS[metric])
-        draw = _published if fault == "selection" else _studies
+        draw = _published if fault.startswith("selection") else _studies
         sheet = draw(rng, metric, effect, tau, k)
         faulty = _FAULTS[fault](rng, sheet) if fault in _FAULTS else []
         found.append(_told(sheet, metric, faulty))
-    sensitive, warned = np.array(found).T
-    yield {}, {"sensitive": share(sensitive), "caught": share(sensitive | warned)}
+    yield {}, {name: share(np.array([told[name] for told in found])) for name in found[0]}
 
 
 def _studies(rng: Generator, metric: MetricName, effect: float, tau: float, k: int) -> pd.DataFrame:
@@ -130,14 +133,19 @@ _FAULTS: dict[str, Callable[[Generator, pd.DataFrame], list[int]]] = {
 }
 
 
-def _told(sheet: pd.DataFrame, metric: MetricName, faulty: list[int]) -> tuple[bool, bool]:
-    """Whether any verdict is "sensitive", and whether a warning names a faulty row."""
+def _told(sheet: pd.DataFrame, metric: MetricName, faulty: list[int]) -> dict[str, bool]:
+    """What the report would say. A fault is caught by a verdict, or by a warning about its row."""
     studies = load_studies(sheet.assign(study=[f"Study {row}" for row in range(len(sheet))]))
     conversion = convert_studies(studies, metric, _CONVERSION)
     review = Review(studies, conversion.plan, _CONVERSION, _MODEL)
-    verdicts = analyse(review, _NO_MULTIVERSE).conclusions.verdicts
+    found = analyse(review, _NO_MULTIVERSE).conclusions
     warnings = (each for each in conversion.findings if each.level in ("warning", "invalid"))
-    return (
-        any(verdict.status == "sensitive" for verdict in verdicts),
-        any(np.isin(faulty, warning.rows).any() for warning in warnings),
-    )
+    sensitive = any(verdict.status == "sensitive" for verdict in found.verdicts)
+    worst = found.worst_case
+    return {
+        "sensitive": sensitive,
+        "caught": sensitive or any(np.isin(faulty, warning.rows).any() for warning in warnings),
+        "inconclusive": not sensitive and any(verdict.inconclusive for verdict in found.verdicts),
+        # That no preference for significant results could explain the effect.
+        "reassured": bool(worst and worst.holds and not allows_null(review.main)),
+    }

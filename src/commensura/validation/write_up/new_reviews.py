@@ -27,6 +27,7 @@ _FAULTS = {
     "se_as_sd": "One study's SEs typed as SDs",
     "wrong_design": "Extreme groups entered as splits",
     "selection": "Selection for significance",
+    "selection_alone": "Selection, and no true effect",
 }
 _DESIGN = (
     "These reviews have the small-sample correction and the Knapp-Hartung test, and their "
@@ -41,7 +42,7 @@ _VERDICTS = (
     "Each of these reviews is read, converted and analysed in full. Its studies have 20 to 160 "
     "people, and tau is 0 in half of the reviews; in the rest it is 0.08 on r and 0.16 on d. A "
     "fault is caught if any verdict is “sensitive”, or a warning names a faulty row. Under "
-    "selection the true d is 0.2, and one in ten studies without a significant positive effect is "
+    "selection the true d is 0.2 or 0, and one in ten studies without a significant positive effect is "
     "published."
 )
 
@@ -91,6 +92,13 @@ def verdicts(evidence: Evidence) -> Section:
             {"metric": "Metric", "effect": "True effect"},
             "sensitive",
             "The share of reviews with nothing wrong that get any “sensitive” verdict.",
+        ),
+        by_size(
+            "inconclusive-reviews",
+            clean,
+            {"metric": "Metric", "effect": "True effect"},
+            "inconclusive",
+            "The share of those reviews with no such verdict, but an inconclusive one.",
         ),
         by_size(
             "planted-faults",

@@ -24,7 +24,9 @@ def level_column(header: str, levels: Iterable[Any]) -> TableColumn:
 
 
 def shown(measure: str, value: float) -> str:
-    if measure.startswith(("coverage", "false_positives", "sensitive", "caught")):
+    if measure.startswith(
+        ("coverage", "false_positives", "sensitive", "caught", "inconclusive", "reassured")
+    ):
         return numbers.percent(100 * value)
     return numbers.fixed(value, 2 if measure == "variance_ratio" else 3)
 
