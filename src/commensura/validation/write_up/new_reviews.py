@@ -42,8 +42,8 @@ _VERDICTS = (
     "Each of these reviews is read, converted and analysed in full. Its studies have 20 to 160 "
     "people, and tau is 0 in half of the reviews; in the rest it is 0.08 on r and 0.16 on d. A "
     "fault is caught if any verdict is “sensitive”, or a warning names a faulty row. Under "
-    "selection the true d is 0.2 or 0, and one in ten studies without a significant positive effect is "
-    "published."
+    "selection the true d is 0.2 or 0, and one in ten studies without a significant positive "
+    "effect is published."
 )
 
 
