@@ -23,7 +23,7 @@ def prisma(results: Results) -> Section:
     explored = any(each.p is not None for each in results.model.moderators.values())
     not_run = f"Not run here. {_AUTHORS}"
     partly = "Other missing results are left to the authors."
-    judged = "Included studies." if found.risk_of_bias else _AUTHORS
+    judged = "Included studies." if found.risk_of_bias and found.risk_of_bias.domains else _AUTHORS
     items = [
         ("12", "Effect measures", "Methods."),
         ("13a", "Studies in each synthesis", "Audit trail. Eligibility is left to the authors."),

@@ -117,9 +117,11 @@ def _other_analyses(results: Results) -> Iterator[Check]:
     if stable := [each for each in ran if not each.rules and not each.inconclusive]:
         count = sum(each.variants for each in stable)
         kinds = listed(verdicts.FAMILIES[each.family].title.lower() for each in stable)
+        subject = f"Of {count:,} other analyses ({kinds}), none moves"
+        if count == 1:
+            subject = f"One other analysis ({kinds}) does not move"
         parts += [
-            f"Of {counted(count, 'other analysis', 'other analyses')} ({kinds}), none moves the "
-            "estimate by more than one standard error.",
+            f"{subject} the estimate by more than one standard error.",
             verdicts.crossings_in_brief(results, stable),
         ]
         see += ("figure-leave-one-out",) * any(each.family == "leave_one_out" for each in stable)

@@ -43,8 +43,8 @@ def answer(results: Results) -> str:
     bayesian = results.sensitivity.bayesian
     if bayesian and bayesian.featured:
         parts.append(
-            "A Bayesian model, which allows for how little so few studies say of their "
-            f"variation, gives {_posterior(scale, bayesian.posterior)}."
+            "A Bayesian random-effects model, which allows for how little so few studies say of "
+            f"their variation, gives {_posterior(scale, bayesian.posterior)}."
         )
         parts.append(bayesian.posterior.conflict)
     elif (
@@ -91,8 +91,10 @@ def empty_tables(results: Results) -> str:
 
 
 def not_estimable(results: Results) -> str:
-    if not results.not_estimable:
+    if not (totals := results.model.totals):
         return ""
+    if totals.n_studies == results.overall.n_studies:
+        return f"In them, {empty_tables(results)}, and so no {results.metric.noun}."
     return (
         f"As {empty_tables(results)}, the {results.metric.noun} rests on "
         f"{studies(results.overall.n_studies)}."
@@ -129,7 +131,7 @@ def impossible_limit(absolute: AbsoluteEffect) -> str:
 def absolute_effect(absolute: AbsoluteEffect, scale: Scale) -> str:
     source = "the median in the control groups" if absolute.baseline_is_median else "as specified"
     if absolute.baseline_is_pooled:
-        source = "that of all control groups together, since most had no events or nothing else"
+        source = "that of all control groups together, as most had no events, or only events"
     at = f"At a control risk of {_per_1000(1000 * absolute.baseline_risk)} per 1,000 ({source})"
     if absolute.impossible == "estimate":
         return f"{at}, {_cannot_hold(absolute, scale)} No absolute effect can be given."
@@ -191,7 +193,7 @@ def heterogeneity_in_brief(results: Results) -> str:
         return "It cannot be estimated from one study."
     measures = f"I²\u00a0=\u00a0{percent(overall.i2, 0)}, {p_statement(overall.q_p)}"
     if not varies(results):
-        return f"We could not tell whether the effects differ by more than chance ({measures})."
+        return f"We could not tell whether the true effects differ ({measures})."
     text = f"The effects differ more than chance explains ({measures})."
     if results.model.settings.tau2 == "none":
         text += " The model assumes that they do not, so its interval holds for these studies only."

@@ -43,7 +43,10 @@ def tally(results: Results, judged: RiskOfBias) -> str:
         return "No study was judged."
     found, domains = Counter(by_study(results, judged).values()), _domains(judged)
     counts = listed(f"{words} in {found[name]:,}" for name, words in _WORDS.items() if found[name])
-    among = studies(found.total()) + " with an estimate" * bool(results.not_estimable)
+    counts += f" of the {studies(found.total())}"
+    if found.total() == 1:
+        counts = f"{_WORDS[next(iter(found))]} in the one study"
+    counts += " with an estimate" * bool(results.not_estimable)
     scope = ""
     if not domains:
         basis = "By the overall judgement"
@@ -59,4 +62,4 @@ def tally(results: Results, judged: RiskOfBias) -> str:
             )
         basis = f"By the worst of {counted(len(domains), 'domain')}"
         basis += " and the overall judgement" * bool(judged.overall)
-    return sentences(scope, f"{basis}, we found {counts} of the {among}.")
+    return sentences(scope, f"{basis}, we found {counts}.")

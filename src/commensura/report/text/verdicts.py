@@ -84,14 +84,15 @@ def decisive(results: Results, verdict: Verdict) -> Variant | None:
 
 def far_comparisons(results: Results) -> list[Variant]:
     """A result from the studies' own numbers, if the main estimate is outside its interval."""
-    main = results.overall.estimate
+    found, main = results.sensitivity, results.overall.estimate
+    told = [decisive(results, each) for each in found.verdicts]
     own = [
         each
-        for each in results.sensitivity.variants
-        if each.comparison and each.label in OWN_NUMBERS and each.result
+        for each in found.variants
+        if each.label in OWN_NUMBERS and each.family == "conversion" and each.result
         if not each.result.ci_low <= main <= each.result.ci_high
     ]
-    return own[:1]
+    return [] if any(each in told for each in own) else own[:1]
 
 
 def _gives(results: Results, variant: Variant) -> str:
