@@ -213,3 +213,10 @@ def test_a_moderator_is_not_said_to_matter_on_a_test_that_cannot_show_it(asthma)
     assert verb({"year": year, "dose": replace(year, p=0.6)}) == "may vary"
     assert verb({"year": year, "dose": replace(year, p=0.001)}) == "varies"
     assert verb({"year": replace(year, q_residual_p=0.001)}, "none") == "may vary"
+
+
+def test_pooled_tables_are_not_called_stable_under_conversions_that_cannot_touch_them():
+    report = report_of(studies=invented_trials(5), metric="odds_ratio", model={"pooling": "peto"})
+    assert verdict(report, "conversion").status == "not_run"
+    assert "All have random effects" not in report.text("sensitivity")
+    assert "the forest plot has Peto's" in report.block("figure-funnel").caption

@@ -65,3 +65,15 @@ def test_an_analysis_that_failed_or_has_not_run_shows_no_number(rows):
 def test_it_imports_no_pandas():
     code = "import sys, commensura.jobs.index; sys.exit('pandas' in sys.modules)"
     assert subprocess.run([sys.executable, "-c", code]).returncode == 0
+
+
+@pytest.mark.parametrize(("test", "limits"), [("knha", "0.09 to 0.12"), ("cr2", "−0.09 to 0.30")])
+def test_the_wider_of_two_intervals_decides_the_headline(rows, test, limits):
+    overall = {"estimate": 0.105, "ci_low": 0.09, "ci_high": 0.12, "k": 3, "n_studies": 3}
+    overall |= {"i2": 0.0, "z_interval": {"ci_low": -0.09, "ci_high": 0.3}}
+    model = {"metric": "r", "settings": {"level": 0.95, "test": test}, "overall": overall}
+    Path("results/death/model.json").write_text(json.dumps(model | {"totals": {"n_studies": 5}}))
+    index.run(None, Path("index.html"))
+    row = Path("index.html").read_text("utf-8").partition("<tbody>")[2].split("<tr>")[1]
+    assert all(words in row for words in ("not settled", "and 2 not estimable"))
+    assert limits in re.sub(r"(\.\d\d)0", r"\1", row)

@@ -109,7 +109,7 @@ def test_arms_that_only_share_a_control_assume_no_correlation():
 def test_a_common_effect_has_no_estimate_of_tau2():
     report = report_of(studies=invented_trials(5), metric="odds_ratio", model={"tau2": "none"})
     assert "τ²" not in report.text()
-    assert "all with random effects" in report.text("sensitivity")
+    assert "All have random effects" in report.text("sensitivity")
     assert {*report.table("model")["τ²"], *report.table("influence")["τ² without"]} == {None}
 
 

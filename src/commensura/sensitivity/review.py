@@ -209,6 +209,8 @@ class Review:
     def with_model(self, family: str, setting: str, value: str | float) -> Variant:
         label = f"{setting}: {spelled(value)}" + " (common effect)" * (value == "none")
         name = f"{CHOICE_NAMES[setting]}: {value_name(setting, value)}"
+        if setting == "tau2" and self.model.tau2 == "none":
+            name = f"Random effects: {value_name(setting, value)}"
         model = self.model.changed(**{setting: value})
         if self.method.uses_effects:
             return self.variant(family, label, name, self.effects, model)

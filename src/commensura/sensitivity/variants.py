@@ -50,6 +50,8 @@ def by_coefficient_type(review: Review) -> Iterator[Variant]:
 
 
 def by_conversion(review: Review) -> Iterator[Variant]:
+    if review.model.pools_tables and review.model.tau2 == "none":
+        raise NotRun("The tables are pooled from their cells, so nothing is converted.")
     main = review.effects
     for setting in DEFENSIBLE:
         defensible = defensible_values(review.conversion)[setting]

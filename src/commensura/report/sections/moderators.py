@@ -86,6 +86,8 @@ def _levels_figure(results: Results, key: str, name: str, moderator: Moderator) 
         rows, results.scale, title[:40], after=after, reference=results.overall, widest_label=180
     )
     caption = f"The mean effect by {column_name(name)}. The band is the overall interval."
+    if moderator.p is not None:
+        caption += f" The test of their differences gives {words.test_statement(moderator)}."
     return Figure(
         key, caption, f"The means of {len(rows)} levels of {column_name(name)}.", plot.draw
     )

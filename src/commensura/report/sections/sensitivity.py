@@ -149,6 +149,8 @@ def _funnel_figure(results: Results) -> list[Figure]:
     caption = small_studies.funnel_caption(funnel)
     uncorrected = results.sensitivity.uncorrected if funnel.uncorrected else None
     caption += " The effects are not corrected for unreliability or range." * bool(uncorrected)
+    if results.model.settings.pooling == "peto":
+        caption += " The points are ordinary odds ratios, where the forest plot has Peto's."
     pooled = (uncorrected or results.overall).estimate
     draw = partial(
         plots.funnel_plot, funnel, pooled, results.metric, small_studies.has_contours(funnel)

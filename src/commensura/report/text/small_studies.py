@@ -144,8 +144,8 @@ def _what_selection_could_do(worst: WorstCase, null: str) -> list[str]:
         parts.append(f"Under this method the interval includes {null} with no such preference.")
     elif worst.s_limit:
         parts.append(
-            f"The interval would include {null} if they were {_times(worst.s_limit)} as likely to "
-            "be published as others."
+            f"The interval would include {null} if such results were {_times(worst.s_limit)} as "
+            "likely to be published as others."
         )
     if worst.s_estimate and worst.s_estimate > 1:
         parts.append(

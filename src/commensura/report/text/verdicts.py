@@ -8,6 +8,7 @@ from commensura.report.scale import Scale
 from commensura.report.text.names import capitalized, sentences, some
 from commensura.sensitivity.records import Conclusions, Curve, MetRule, Variant, Verdict
 from commensura.sensitivity.variants import OWN_NUMBERS
+from commensura.settings.reader_names import value_name
 
 
 @dataclass(frozen=True)
@@ -215,15 +216,16 @@ def multiverse(results: Results) -> str:
     values = _range(scale, found.lowest, found.highest)
     if scale.number(found.lowest) != scale.number(found.highest):
         values += f" (median {scale.number(found.median)})"
-    estimators = results.multiverse.get("tau2_estimator")
-    omits_main_model = (
-        results.model.settings.tau2 == "none"
-        and estimators is not None
-        and "none" not in set(estimators)
-    )
+    choices, combinations = results.model.settings, results.multiverse
+    models = ""
+    if choices.tau2 == "none" and "tau2_estimator" in combinations:
+        models = " All have random effects."
+        if choices.pooling != "inverse_variance":
+            models = " Those that do not pool as the main model does have random effects."
+    if "test" in combinations:
+        tests = listed(value_name("test", name) for name in combinations["test"].unique())
+        models += f" The kinds of interval are {tests}."
     return (
-        f"Across {found.fitted:,} distinct combinations of the defensible choices"
-        f"{', the test among them' * ('test' in results.multiverse)}, "
-        f"{'all with random effects, ' * omits_main_model}the estimate {values}, and {share} of "
-        f"the intervals exclude {scale.null}."
+        f"Across {found.fitted:,} distinct combinations of the defensible choices, the estimate "
+        f"{values}, and {share} of the intervals exclude {scale.null}.{models}"
     )

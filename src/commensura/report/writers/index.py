@@ -43,6 +43,7 @@ class Listed:
 class _Finding:
     scale: Scale
     result: Estimate
+    widest: Estimate
     studies: str
     details: list[str]
 
@@ -82,13 +83,18 @@ def _read(path: Path) -> _Finding | None:
         model: dict[str, Any] = json.loads(path.read_bytes())
         overall = model["overall"]
         result = Estimate(overall["estimate"], overall["ci_low"], overall["ci_high"])
+        # As in the report, the wider of two intervals says what may be claimed.
+        z = overall.get("z_interval")
+        widest = Estimate(result.estimate, z["ci_low"], z["ci_high"]) if z else result
+        result = widest if z and model["settings"]["test"] == "cr2" else result
         scale = Scale.suiting(model["metric"], model["settings"]["level"], result)
         details = [counted(overall["k"], "effect")] * (overall["k"] > overall["n_studies"])
         if (totals := model.get("totals")) and (more := totals["n_studies"] - overall["n_studies"]):
             details.insert(0, f"and {more:,} not estimable")
         if overall["i2"] is not None:
             details.append(f"I² = {percent(overall['i2'], 0)}")
-        return _Finding(scale, result, counted(overall["n_studies"], "study", "studies"), details)
+        studies = counted(overall["n_studies"], "study", "studies")
+        return _Finding(scale, result, widest, studies, details)
     except (OSError, ValueError, KeyError, TypeError):  # not yet written, or being written
         return None
 
