@@ -85,7 +85,7 @@ def test_a_subgroup_has_the_variances_of_its_own_mean(through_csv):
 def test_a_damaged_column_of_variances_is_refused():
     effects = cm.convert(rows("study,r,n / A,.1,30 / B,.3,35 / C,.2,40"), "r", **CORRECTED)
     with pytest.raises(cm.InputError, match="at_other_effects"):
-        cm.fit(effects.assign(at_other_effects="1 2 3"))
+        cm.fit(effects.assign(at_other_effects="1 2 3"), moderators="n")
 
 
 def test_a_mistyped_sd_keeps_its_own_variance_and_is_named():

@@ -9,16 +9,22 @@ from dataclasses import dataclass
 from typing import Any, Self
 
 import numpy as np
+import pandas as pd
 from numpy.polynomial import chebyshev
 from numpy.typing import NDArray
 
-from commensura.arrays import Floats, Ints, Mask
+from commensura.arrays import Floats, Mask
 from commensura.effects.computing import Effects
+from commensura.errors import InputError
 from commensura.metrics import METRICS
 
 CURVE_COLUMN = "at_other_effects"
 _POINTS = 9
 _MARGIN = 0.1  # of the effects' range, on each side
+_DAMAGED = (
+    f'Column "{CURVE_COLUMN}" is not as convert() wrote it. Convert the sheet again, or remove '
+    "the column."
+)
 
 
 @dataclass(frozen=True)
@@ -47,27 +53,29 @@ class Curves:
         return cls(np.where(moving[:, None, None], values, np.nan), bound) if moving.any() else None
 
     def column(self) -> NDArray[Any]:
-        part = " ".join(["%.7g"] * _POINTS)
-        cell, rows = (
-            f"[{self.bound:g}; {part}; {part}; {part}]",
-            self.values.reshape(len(self.values), -1).tolist(),
-        )
-        return np.array(["" if np.isnan(row[0]) else cell % tuple(row) for row in rows], object)
+        part, filled = " ".join(["%.7g"] * _POINTS), ~np.isnan(self.values[:, 0, 0])
+        cell = f"[{self.bound:g}; {part % tuple(self.values[filled][0, 0])}; {part}; {part}]"
+        rows = self.values[filled, 1:].reshape(-1, 2 * _POINTS)
+        # Studies of one design and size have one curve, and writing numbers is the cost here.
+        codes, distinct = pd.factorize(np.array([row.tobytes() for row in rows], dtype=object))
+        cells = np.full(len(filled), "", dtype=object)
+        texts = [cell % tuple(np.frombuffer(row).tolist()) for row in distinct]
+        cells[filled] = np.array(texts, dtype=object)[codes]
+        return cells
 
     @classmethod
-    def from_column(cls, cells: list[Any]) -> Self:
-        """Raises ValueError for a cell that `column` could not have written."""
-        values = np.full((len(cells), 1 + 3 * _POINTS), np.nan)
-        filled = [at for at, cell in enumerate(cells) if isinstance(cell, str) and cell]
-        numbers = [cells[at].strip("[]").replace(";", "").split() for at in filled]
-        values[filled] = np.array(numbers, dtype=float).reshape(len(filled), 1 + 3 * _POINTS)
-        curves = cls(values[:, 1:].reshape(-1, 3, _POINTS), values[filled, 0].min(initial=np.inf))
-        if not _is_usable(curves.values[filled]).all():
-            raise ValueError("not a curve")
-        return curves
-
-    def take(self, rows: Ints | Mask) -> Self:
-        return type(self)(self.values[rows], self.bound)
+    def from_column(cls, cells: NDArray[Any]) -> Self:
+        codes, distinct = pd.factorize(np.where(pd.isna(cells) | (cells == ""), None, cells))
+        numbers = [str(cell).strip("[]").replace(";", "").split() for cell in distinct]
+        try:
+            values = np.array(numbers, dtype=float).reshape(len(numbers), 1 + 3 * _POINTS)
+        except ValueError:
+            raise InputError(_DAMAGED) from None
+        curves = values[:, 1:].reshape(-1, 3, _POINTS)
+        if not _is_usable(curves).all():
+            raise InputError(_DAMAGED)
+        with_blank = np.concatenate([curves, np.full((1, 3, _POINTS), np.nan)])
+        return cls(with_blank[codes], values[:, 0].min(initial=np.inf))
 
     def variance_ratio(self, true: Floats) -> Floats:
         return np.exp(self._interpolated(np.log(self.values[:, 1]), true))

@@ -10,7 +10,7 @@ import pandas as pd
 from numpy.typing import NDArray
 
 from commensura.arrays import Floats, Mask
-from commensura.effects.curves import CURVE_COLUMN, Curves
+from commensura.effects.curves import CURVE_COLUMN
 from commensura.effects.far_rows import FAR_COLUMN
 from commensura.effects.rows import first_given
 from commensura.effects.shared_controls.correlation import CONTROL_COLUMNS, SharedControls
@@ -69,13 +69,7 @@ def _of_the_conversion(effects: pd.DataFrame, settings: ModelSettings) -> dict[s
     if FAR_COLUMN in effects:
         found["far"] = effects[FAR_COLUMN].eq(True).to_numpy()
     if CURVE_COLUMN in effects:
-        try:
-            found["curves"] = Curves.from_column(effects[CURVE_COLUMN].tolist())
-        except ValueError:
-            raise InputError(
-                f'Column "{CURVE_COLUMN}" is not as convert() wrote it. Convert the sheet again, '
-                "or remove the column."
-            ) from None
+        found["curves"] = effects[CURVE_COLUMN].to_numpy(dtype=object, na_value="")
     at_level = effects.attrs.get("level") == settings.level
     if at_level and "ci_low" in effects and "ci_high" in effects:
         found["own_limits"] = np.column_stack([_numbers(effects, x) for x in ("ci_low", "ci_high")])

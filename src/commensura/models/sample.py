@@ -9,7 +9,6 @@ import pandas as pd
 from numpy.typing import ArrayLike, NDArray
 
 from commensura.arrays import Floats, Ints, Mask
-from commensura.effects.curves import Curves
 from commensura.effects.shared_controls.correlation import SharedControls
 from commensura.effects.shared_controls.groups import NONE
 from commensura.errors import InputError
@@ -95,7 +94,7 @@ class Sample:
     controls: SharedControls | None = None
     groupings: Columns | None = None  # labels beside the study's, nested in it or crossed with it
     counts: Columns | None = None  # NaN where a row has none
-    curves: Curves | None = None  # where the variances are at the pooled estimate
+    curves: NDArray[Any] | None = None  # as text, where the variances are at the pooled estimate
     far: Mask | None = None  # the rows that kept their own variances then
     own_limits: Floats | None = None  # each effect's interval, where it is not y ± z √v
 

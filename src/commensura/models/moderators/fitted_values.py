@@ -8,6 +8,7 @@ from dataclasses import replace
 import numpy as np
 
 from commensura.arrays import Floats
+from commensura.effects.curves import Curves
 from commensura.models.sample import Sample
 
 _ROUNDS = 3  # of fitting and correcting; a bias changes far more slowly than the effect does
@@ -15,8 +16,9 @@ _ROUNDS = 3  # of fitting and correcting; a bias changes far more slowly than th
 
 def at_fitted_values(sample: Sample, design: Floats) -> Sample:
     """The fit is weighted by the pooled variances, which no row's own error has touched."""
-    if not (curves := sample.curves):
+    if sample.curves is None:
         return sample
+    curves = Curves.from_column(sample.curves)
     # A far row counts only where nothing else bears on its terms.
     root = np.where(sample.is_far, 1e-4, 1.0) / np.sqrt(sample.v)
     projection = np.linalg.pinv(design * root[:, None]) * root
