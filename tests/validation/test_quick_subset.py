@@ -19,6 +19,7 @@ from commensura.validation.claims import claims_of, judge, select
 from commensura.validation.evidence import weigh
 from commensura.validation.layout import SIMULATIONS
 from commensura.validation.running import as_table, conditions_of, run_condition
+from commensura.validation.simulations import hard_reviews
 from commensura.validation.write_up import document
 
 
@@ -104,3 +105,8 @@ def test_the_report_opens_with_an_unexplained_disagreement(evidence):
     first = document(weigh(shifted, "quick")).sections[0].blocks[0]
     assert isinstance(first, Items)
     assert first.texts[0].startswith("Unexplained disagreement, Whole reviews: Bias on r")
+
+
+def test_the_pretest_sd_under_selection_is_caught(monkeypatch):
+    monkeypatch.setattr(hard_reviews, "_CONVERSION", ConversionSettings())
+    assert "Bias in both." in unexplained("hard_reviews")

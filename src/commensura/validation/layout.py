@@ -20,6 +20,7 @@ _JOBS = {
     "mixed_designs": (1, 4),
     "reviews": (7, 23),
     "corrected": (8, 40),
+    "hard_reviews": (3, 24),
     "verdict_rates": (20, 40),
 }
 SIMULATIONS = tuple(_JOBS)

@@ -1,15 +1,19 @@
 """Hand simulated studies to the product, as the rows of a sheet."""
 
-from collections.abc import Mapping
+from collections.abc import Iterator, Mapping
 from dataclasses import replace
 from functools import cache
 from typing import Any
 
 import numpy as np
 import pandas as pd
+from numpy.typing import NDArray
 
 from commensura.effects import Effects, Plan, estimate_effects, plan_conversion
-from commensura.settings import ConversionSettings, MetricName
+from commensura.effects.output.tables import columns_for_models
+from commensura.models import fit_model
+from commensura.models.records import Moderator
+from commensura.settings import ConversionSettings, MetricName, ModelSettings
 from commensura.sheets import Studies, load_studies
 
 
@@ -53,3 +57,16 @@ def converted(plan: Plan, metric: MetricName | None = None, **settings: Any) -> 
         count = np.count_nonzero(~estimates.used)
         raise ValueError(f"{count} simulated studies were left out: {' '.join(sorted(reasons))}")
     return estimates
+
+
+def by_group(effects: Effects, groups: NDArray[Any], model: ModelSettings) -> Iterator[Moderator]:
+    """The comparison of subgroups in each review. `groups` has the labels of one review's rows."""
+    k, settings = (
+        len(groups),
+        ConversionSettings(small_sample_correction=bool(np.any(effects.bias))),
+    )
+    columns = {"yi": effects.y, "vi": effects.v, "group": np.resize(groups, len(effects.y))}
+    table = pd.DataFrame(columns | {"route": ""} | columns_for_models(effects, settings))
+    model = model.changed(moderators=["group"])
+    for start in range(0, len(table), k):
+        yield fit_model(table[start : start + k], model).result.moderators["group"]

@@ -1,4 +1,4 @@
-"""Whole reviews under the settings of a new review: the small-sample correction and Knapp-Hartung.
+"""Whole reviews under the settings of a new review: the small-sample correction and knha_or_z.
 
 Statistics are rounded as papers print them.
 """
@@ -8,19 +8,18 @@ from collections.abc import Callable, Iterator
 from typing import Any, cast
 
 import numpy as np
-import pandas as pd
 from numpy.random import Generator
 
 from commensura.arrays import Floats, Ints
 from commensura.effects import Effects, estimate_effects
 from commensura.metrics import MetricName
-from commensura.models import fit_batch, fit_model, refit
+from commensura.models import fit_batch, refit
 from commensura.settings import ConversionSettings, ModelSettings
 from commensura.validation import scores
 from commensura.validation.conditions import Condition, crossed
 from commensura.validation.layout import Size
 from commensura.validation.measures import Outcome, coverage, mean
-from commensura.validation.sheet import planned
+from commensura.validation.sheet import by_group, planned
 from commensura.validation.simulations.mixed_studies import (
     STUDY_SIZES,
     as_printed,
@@ -29,7 +28,7 @@ from commensura.validation.simulations.mixed_studies import (
     true_effects,
 )
 
-_MODEL = ModelSettings(test="knha")
+_MODEL = ModelSettings(test="knha_or_z")
 # The mean effects (ρ, δ or the log odds ratio), and the values of tau.
 _GRID = {
     "r": ((0.3, 0.7), (0, 0.1)),
@@ -104,18 +103,18 @@ def _corrected(metric: MetricName, sheet: scores.Columns, review: Ints) -> Effec
 
 def _independent(
     rng: Generator, metric: MetricName, means: Floats, tau: float, sizes: str
-) -> tuple[Floats, Floats]:
-    """Effects and variances in the shape of `means`, which has a line for each review."""
+) -> Effects:
+    """One effect for each of `means`, which has a line for each review."""
     effects = true_effects(rng, means.ravel(), tau, means.size)
     sheet = mixed_sheet(rng, metric, effects, rng.choice(STUDY_SIZES[sizes], means.size))
-    found = _corrected(metric, sheet, np.arange(means.size) // means.shape[1])
-    return found.y.reshape(means.shape), found.v.reshape(means.shape)
+    return _corrected(metric, sheet, np.arange(means.size) // means.shape[1])
 
 
 def _plain(
     rng: Generator, count: int, metric: MetricName, truth: float, tau: float, k: int, sizes: str
 ) -> Floats:
-    fits = fit_batch(*_independent(rng, metric, np.full((count, k), truth), tau, sizes), _MODEL)
+    found = _independent(rng, metric, np.full((count, k), truth), tau, sizes)
+    fits = fit_batch(found.y.reshape(count, k), found.v.reshape(count, k), _MODEL)
     return np.array([fits.estimate, fits.ci_low, fits.ci_high])
 
 
@@ -124,10 +123,8 @@ def _moderator(
 ) -> Floats:
     higher = (np.arange(k) >= k // 2).astype(float)
     means = np.tile(_LOWER_SUBGROUP + truth * higher, (count, 1))
-    settings, slopes = _MODEL.changed(moderators=["higher"]), []
-    for y, v in zip(*_independent(rng, metric, means, tau, sizes), strict=True):
-        table = pd.DataFrame({"yi": y, "vi": v, "higher": np.where(higher, "a", "b")})
-        slopes.append(fit_model(table, settings).result.moderators["higher"].pairwise[0])
+    found = _independent(rng, metric, means, tau, sizes)
+    slopes = [each.pairwise[0] for each in by_group(found, np.where(higher, "a", "b"), _MODEL)]
     signs = np.array([1 if each.first == "a" else -1 for each in slopes])
     limits = np.array([(each.estimate, each.ci_low, each.ci_high) for each in slopes]).T * signs
     return np.vstack([limits[0], np.sort(limits[1:], axis=0)])

@@ -5,6 +5,7 @@ from commensura.report.blocks import Document
 from commensura.validation.evidence import Evidence
 from commensura.validation.write_up import (
     designs,
+    hard_reviews,
     jacobs_viechtbauer,
     method,
     new_reviews,
@@ -18,6 +19,7 @@ from commensura.validation.write_up import (
 _SECTIONS = (
     summary.section,
     new_reviews.correction,
+    hard_reviews.section,
     reviews.section,
     new_reviews.verdicts,
     pustejovsky.section,

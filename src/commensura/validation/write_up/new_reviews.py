@@ -30,7 +30,7 @@ _FAULTS = {
     "selection_alone": "Selection, and no true effect",
 }
 _DESIGN = (
-    "These reviews have the small-sample correction and the Knapp-Hartung test, and their "
+    "These reviews have the small-sample correction and test: knha_or_z, and their "
     "statistics are rounded to two decimals. The kinds of study are those of the next section. On "
     "the odds ratio they are trials with control risks of 50%, 30% (with arms of 7 to 3), 20% and "
     "10%. A review has 3, 6, 12 or 48 studies, each of 20 or 40 people, or of 20 to 160. Tau is up "

@@ -22,6 +22,7 @@ from commensura.validation.write_up.tables import extent, figures_column, worst
 
 _NAMES = {
     "corrected": "Recommended settings",
+    "hard_reviews": "Hard reviews",
     "reviews": "Whole reviews",
     "verdict_rates": "Verdicts",
     "pustejovsky": "Pustejovsky (2014)",
@@ -37,9 +38,9 @@ _VERDICTS = ("agrees", "explained", "open", "unexplained")
 _ADVICE = (
     "State each study's design. The textbook conversion is biased however many studies there are, "
     "and makes the test of coefficient type find differences that are not there.",
-    "Use small_sample_correction: true and test: knha, as commensura init writes them. With each "
-    "study's own variance, a large r gets too much weight. Variances at the pooled estimate cure "
-    "that, but on z and d they pass on the bias of small studies' own estimates.",
+    "Use small_sample_correction: true and test: knha_or_z, as commensura init writes them. With "
+    "each study's own variance, a large r gets too much weight. Variances at the pooled estimate "
+    "cure that, but on z and d they pass on the bias of small studies' own estimates.",
     "Keep Soper's variance, the Taylor series with our variance of z, and Cox's index.",
     "All of this is for normal scores, exact statistics and no selective reporting. Skewed scores "
     "bias every index of a 2x2 table downward.",
