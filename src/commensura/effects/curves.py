@@ -65,7 +65,7 @@ class Curves:
 
     @classmethod
     def from_column(cls, cells: NDArray[Any]) -> Self:
-        codes, distinct = pd.factorize(np.where(pd.isna(cells) | (cells == ""), None, cells))
+        codes, distinct = pd.factorize(np.where(pd.isna(cells) | (cells == ""), np.nan, cells))
         numbers = [str(cell).strip("[]").replace(";", "").split() for cell in distinct]
         try:
             values = np.array(numbers, dtype=float).reshape(len(numbers), 1 + 3 * _POINTS)
