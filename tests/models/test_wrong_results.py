@@ -218,3 +218,13 @@ def test_one_study_has_one_interval():
     assert limits(overall) == pytest.approx(fisher, abs=1e-3)
     assert overall["p"] == pytest.approx(2 * stats.norm.sf(z / se), abs=1e-3)
     assert cm.fit(effects, level=0.8).overall["ci_low"] > 0  # not the table's 95% limit
+
+
+def test_an_arm_without_events_is_deflated_for_clusters_like_its_sibling():
+    sheet = rows(ARMS, "A,p,0,100,0,100 / A,p,6,100,0,100", OTHER_TRIALS)
+    sheet = sheet.assign(cluster_size=[11, 11, None, None], icc=[0.1, 0.1, None, None])
+    effects = cm.convert(sheet, "odds_ratio", pooling="mantel_haenszel")
+    # The design effect is 2, so A is 3/100 against 0/50. By hand, the sums of ad/n and bc/n:
+    expected = (3 * 50 / 150 + 3 * 96 / 200 + 2 * 97 / 200) / (97 * 4 / 200 + 98 * 3 / 200)
+    estimate = cm.fit(effects, pooling="mantel_haenszel").overall["estimate"]
+    assert np.exp(estimate) == pytest.approx(expected)

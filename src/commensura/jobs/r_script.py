@@ -15,6 +15,6 @@ def run(settings: dict[str, Any], studies: Path, model: Path, script: Path) -> N
     chosen = ConversionSettings(**settings["conversion"])
     # Again, since no file says which of its statistics each row used.
     loaded = Studies.from_record(read_json(studies))
-    conversion = convert_studies(loaded, settings["metric"], chosen)
+    conversion = convert_studies(loaded, settings["metric"], chosen, **settings["model"])
     text = r_script(settings["name"], conversion, chosen, FittedModel.from_json(read_json(model)))
     script.write_text(text, encoding="ascii", newline="\n")

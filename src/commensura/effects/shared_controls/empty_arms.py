@@ -29,6 +29,8 @@ def joined_cells(plan: Plan, effects: Effects, settings: ConversionSettings) -> 
     arms = np.nan_to_num(reported_cells(plan.rows)[:2])
     sizes = np.where(effects.used & (groups != NONE), arms.sum(axis=0), 0)
     share = np.nan_to_num(sizes / np.bincount(groups + 1, sizes)[groups + 1])
+    # In a cluster trial, they count for as little as the people of the arm that they join.
+    share *= np.nan_to_num(effects.cells.sum(axis=1) / np.sum(reported_cells(plan.rows), axis=0))
     joined = np.zeros((len(groups), 4))
     for cell, counts in enumerate(arms):
         joined[:, cell] = share * np.bincount(groups + 1, counts * empty)[groups + 1]
