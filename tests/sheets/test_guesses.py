@@ -5,11 +5,11 @@ import io
 import pandas as pd
 import pytest
 
+from commensura.sheets.detectors.contents import Contents
+from commensura.sheets.detectors.guessing.arms import arm_rows
+from commensura.sheets.detectors.guessing.families import guess_families, guessed_columns
 from commensura.sheets.files.opening import table_from_frame
-from commensura.sheets.guessing.arms import arm_rows
-from commensura.sheets.guessing.contents import Contents
-from commensura.sheets.headers.guesses import guess_families, guessed_columns
-from commensura.sheets.headers.names import named_by
+from commensura.sheets.vocabulary.names import named_by
 
 MEANS = ("m1 sd1 n1 m2 sd2 n2", "10.2,3.1,40,12.0,3.3,42 / 9.8,2.9,25,11.0,3.0,26")
 EVENTS = ("events1 n1 events2 n2", "12,40,18,42 / 3,25,9,26")

@@ -2,7 +2,7 @@ import pytest
 
 from commensura import InputError
 from commensura.columns import COLUMNS
-from commensura.sheets.headers.names import named_by
+from commensura.sheets.vocabulary.names import named_by
 
 GROUPS = "m1 sd1 n1 m2 sd2 n2"
 

@@ -10,7 +10,7 @@ from commensura.columns import RESULTS
 from commensura.history.records import Edit
 from commensura.history.setting_changes import changed_settings
 from commensura.history.versions import Row, Snapshot
-from commensura.sheets.headers.names import named_by
+from commensura.sheets.vocabulary.names import named_by
 
 # A cell is (whose column, its name, its text). A user's column may bear a name of ours.
 _Cells: TypeAlias = frozenset[tuple[str, str, str]]

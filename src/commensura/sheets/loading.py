@@ -13,46 +13,46 @@ from commensura.columns import COLUMNS
 from commensura.errors import InputError
 from commensura.findings import Finding, restricted
 from commensura.settings.sheet import SheetSettings
+from commensura.sheets.applying.arms import arm_headers, pair_arms
+from commensura.sheets.applying.cases import apply_cases, apply_fallbacks
+from commensura.sheets.applying.compound_cells import split_compound_cells
+from commensura.sheets.applying.exclusions import reasons_to_leave_out
+from commensura.sheets.applying.layout import apply_layout, reserved_headers
+from commensura.sheets.applying.long_layout import spread_long_layout
+from commensura.sheets.applying.printed_results import (
+    advice_on_unread_cells,
+    find_printed_columns,
+    split_results,
+)
+from commensura.sheets.applying.risks_and_signs import mark_percentages, read_signed_r2
+from commensura.sheets.applying.rows import MappedRows
+from commensura.sheets.applying.study_labels import label_studies
+from commensura.sheets.applying.typed_rows import Part, read_part
 from commensura.sheets.checks.copies import refuse_copies
+from commensura.sheets.checks.headers import check_headers, check_names, set_aside
 from commensura.sheets.checks.impossible import find_impossible
+from commensura.sheets.checks.outcomes import check_outcomes
+from commensura.sheets.checks.own_columns import weigh_own_columns
+from commensura.sheets.checks.own_columns.designs import said_of_two_groups
 from commensura.sheets.checks.pooled_rows import find_pooled_rows
 from commensura.sheets.checks.repeats import find_repeats
 from commensura.sheets.checks.slips import find_doubts
-from commensura.sheets.evidence.company import (
+from commensura.sheets.detectors.company import (
     on_trial,
     set_aside_foreign,
     set_aside_lone,
     without_spare_faults,
 )
-from commensura.sheets.evidence.designs import said_of_two_groups
-from commensura.sheets.evidence.meanings import weigh_meanings
-from commensura.sheets.evidence.study_numbers import set_aside_kinds_of_study, weigh_study_numbers
-from commensura.sheets.evidence.weighing import weigh_own_columns
-from commensura.sheets.exclusions import reasons_to_leave_out
+from commensura.sheets.detectors.meanings import weigh_meanings
+from commensura.sheets.detectors.names import find_header, map_columns
+from commensura.sheets.detectors.studies import set_aside_kinds_of_study, weigh_study_numbers
 from commensura.sheets.files.limits import check_rows
 from commensura.sheets.files.opening import read_table, table_from_frame
 from commensura.sheets.files.paths import PathLike, as_paths, passed_over, sheet_files
 from commensura.sheets.files.table import SheetTable
-from commensura.sheets.headers.advice import check_headers, check_names, set_aside
-from commensura.sheets.headers.mapping import find_header, map_columns
-from commensura.sheets.layouts.mapping import apply_layout, reserved_headers
-from commensura.sheets.layouts.outcomes import check_outcomes
 from commensura.sheets.layouts.recognising import with_layout
-from commensura.sheets.mapped_rows import MappedRows
-from commensura.sheets.rearranging.arms import arm_headers, pair_arms
-from commensura.sheets.rearranging.cases import apply_cases, apply_fallbacks
-from commensura.sheets.rearranging.compound_cells import split_compound_cells
-from commensura.sheets.rearranging.long_layout import spread_long_layout
-from commensura.sheets.rearranging.printed_results import (
-    advice_on_unread_cells,
-    find_printed_columns,
-    split_results,
-)
-from commensura.sheets.rearranging.risks_and_signs import mark_percentages, read_signed_r2
 from commensura.sheets.row_table import header_of, table_of
 from commensura.sheets.studies import Studies
-from commensura.sheets.study_labels import label_studies
-from commensura.sheets.typed_rows import Part, read_part
 from commensura.sheets.values.cells import Cell, as_text, folded
 from commensura.sheets.values.choices import read_choice
 from commensura.sheets.values.edits import recoded

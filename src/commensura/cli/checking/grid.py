@@ -12,8 +12,8 @@ from commensura.errors import InputError
 from commensura.metrics import METRICS
 from commensura.number_formats import fixed, limit
 from commensura.settings import SheetSettings
+from commensura.sheets.detectors.names import find_header, map_columns, suggestions
 from commensura.sheets.files.table import SheetTable
-from commensura.sheets.headers.mapping import find_header, map_columns, suggestions
 from commensura.sheets.origins import Origins
 from commensura.sheets.row_table import header_of
 from commensura.wording import shortened

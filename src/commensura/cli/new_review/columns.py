@@ -12,18 +12,18 @@ from commensura.columns import RESULTS
 from commensura.errors import InputError
 from commensura.formulas import point_biserial_from_d
 from commensura.settings import SheetSettings
+from commensura.sheets.detectors.contents import Contents, given, nearly_all, typical
+from commensura.sheets.detectors.guessing.arms import ArmRows, arm_rows
+from commensura.sheets.detectors.guessing.families import guess_families, rows_with
+from commensura.sheets.detectors.guessing.family import Family
+from commensura.sheets.detectors.guessing.labels import kind_of_statistic, spelt
+from commensura.sheets.detectors.names import map_columns
 from commensura.sheets.files.table import SheetTable
-from commensura.sheets.guessing.arms import ArmRows, arm_rows
-from commensura.sheets.guessing.contents import Contents, given, nearly_all, typical
-from commensura.sheets.guessing.family import Family
-from commensura.sheets.guessing.labels import kind_of_statistic, spelt
-from commensura.sheets.guessing.words import FACTS, words_of
-from commensura.sheets.headers.guesses import guess_families, rows_with
-from commensura.sheets.headers.mapping import map_columns
-from commensura.sheets.headers.names import named_by
 from commensura.sheets.values.choices import read_choice
 from commensura.sheets.values.compound import labels_in
 from commensura.sheets.values.edits import statistic_named
+from commensura.sheets.vocabulary.names import named_by
+from commensura.sheets.vocabulary.words import FACTS, words_of
 from commensura.wording import quoted
 
 _MOST_VALUES = 20

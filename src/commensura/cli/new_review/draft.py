@@ -14,7 +14,7 @@ from commensura.settings import SheetSettings
 from commensura.sheets.files.opening import read_table
 from commensura.sheets.files.paths import sheet_files
 from commensura.sheets.files.tabs import SeveralTabsError
-from commensura.sheets.guessing.words import words_of
+from commensura.sheets.vocabulary.words import words_of
 
 _MOST_OUTCOMES = 20
 _OUTCOME = {"outcome", "outcomes", "endpoint", "dv"}

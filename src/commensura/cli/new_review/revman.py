@@ -20,7 +20,6 @@ from commensura.formulas.risks import peto_log_odds_ratio
 from commensura.metrics import METRICS, MetricName
 from commensura.models import fit_model
 from commensura.settings import ConversionSettings, ModelSettings, SheetSettings
-from commensura.sheets.headers.names import key
 from commensura.sheets.layouts.recognising import SUBGROUP, LaidOut
 from commensura.sheets.layouts.stored_estimates import (
     are_ratios,
@@ -30,6 +29,7 @@ from commensura.sheets.layouts.stored_estimates import (
 )
 from commensura.sheets.loading import studies_from_tables
 from commensura.sheets.studies import Studies
+from commensura.sheets.vocabulary.names import key
 from commensura.wording import quoted
 
 

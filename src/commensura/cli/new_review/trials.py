@@ -11,7 +11,7 @@ from commensura.cli.yaml_text import flow
 from commensura.columns import CORRELATIONS
 from commensura.metrics import METRICS
 from commensura.number_formats import counted
-from commensura.sheets.guessing.contents import typical
+from commensura.sheets.detectors.contents import typical
 
 _MOST_REPAIRS = 8
 # With any of these columns, the metric is worth trying. The first that uses most rows is chosen.

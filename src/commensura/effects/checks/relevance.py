@@ -11,8 +11,8 @@ from commensura.effects.readers import STATISTICS
 from commensura.effects.rows import Rows
 from commensura.findings import Finding, restricted
 from commensura.metrics import METRICS
-from commensura.sheets.evidence.designs import INDEPENDENCE
-from commensura.sheets.evidence.measures import ON_METRIC
+from commensura.sheets.checks.own_columns.designs import INDEPENDENCE
+from commensura.sheets.checks.own_columns.measures import ON_METRIC
 from commensura.sheets.values.numbers import IN_RAW_UNITS
 
 

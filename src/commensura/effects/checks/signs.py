@@ -14,10 +14,10 @@ from commensura.effects.readers import STATISTICS
 from commensura.effects.readers.reading import Reading
 from commensura.effects.rows import Rows
 from commensura.findings import Finding
-from commensura.sheets.evidence.statements import words_of
-from commensura.sheets.headers.names import key
 from commensura.sheets.row_table import named_by_cases
 from commensura.sheets.studies import Studies
+from commensura.sheets.vocabulary.names import key
+from commensura.sheets.vocabulary.statements import words_of
 from commensura.wording import as_setting
 
 # Our columns that show a sign beside a test, with their value for no effect.

@@ -27,8 +27,8 @@ from commensura.sheets.files.table import (
 )
 from commensura.sheets.files.tabs import choose_tab
 from commensura.sheets.files.text import decode, split
-from commensura.sheets.headers.names import header_score
 from commensura.sheets.values.cells import Cell, as_cell, as_text, folded, tidy
+from commensura.sheets.vocabulary.names import header_score
 from commensura.wording import quoted
 
 

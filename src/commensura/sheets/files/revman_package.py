@@ -8,8 +8,8 @@ from commensura.errors import InputError
 from commensura.sheets.files.grid import Grid
 from commensura.sheets.files.package_files import RISK_OF_BIAS, ROWS, SETTINGS
 from commensura.sheets.files.text import decode, split
-from commensura.sheets.headers.names import header_score
 from commensura.sheets.values.cells import Cell, as_text, folded, is_absent
+from commensura.sheets.vocabulary.names import header_score
 
 _OUTCOME = ("Analysis group", "Analysis number")
 # The package's headers, and the names that RevMan 5 gives the same settings.

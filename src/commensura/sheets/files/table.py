@@ -11,9 +11,9 @@ from commensura.errors import InputError
 from commensura.findings import Finding
 from commensura.sheets.files.grid import Grid, has_content
 from commensura.sheets.files.limits import HEADER_SEARCH_ROWS, check_columns, check_rows
-from commensura.sheets.headers.names import header_score
 from commensura.sheets.source import place
 from commensura.sheets.values.cells import Cell, as_text, column_letters, is_blank
+from commensura.sheets.vocabulary.names import header_score
 from commensura.wording import row_ranges
 
 if TYPE_CHECKING:

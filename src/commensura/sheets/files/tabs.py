@@ -13,9 +13,9 @@ from commensura.sheets.files.table import (
     holds_figures,
     looks_like_number,
 )
-from commensura.sheets.headers.names import key, named_by
 from commensura.sheets.layouts.known import LAYOUTS
 from commensura.sheets.values.cells import Cell, as_text, folded, is_blank
+from commensura.sheets.vocabulary.names import key, named_by
 from commensura.wording import quoted
 
 _ROWS_SAMPLED = 100

@@ -12,9 +12,9 @@ from commensura.arrays import Floats, Mask
 from commensura.errors import InputError
 from commensura.settings.base import CellTest, Condition
 from commensura.settings.sheet import SheetSettings
+from commensura.sheets.applying.rows import rough_numbers
 from commensura.sheets.conditions import TypedLevels
 from commensura.sheets.files.table import SheetTable
-from commensura.sheets.headers.names import key
 from commensura.sheets.layouts.declaration import Headings, Layout, RowKind
 from commensura.sheets.layouts.known import GENERIC_ESTIMATE, LAYOUTS
 from commensura.sheets.layouts.stored_estimates import (
@@ -22,8 +22,8 @@ from commensura.sheets.layouts.stored_estimates import (
     is_interval_from,
     stored_results,
 )
-from commensura.sheets.mapped_rows import rough_numbers
 from commensura.sheets.values.cells import Cell, as_text, is_blank
+from commensura.sheets.vocabulary.names import key
 from commensura.wording import quoted
 
 SUBGROUP = "Subgroup"

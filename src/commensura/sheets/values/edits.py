@@ -4,9 +4,9 @@ from collections.abc import Collection, Mapping
 from functools import lru_cache
 
 from commensura.columns import COLUMNS
-from commensura.sheets.headers.names import key, named_by
 from commensura.sheets.values.cells import Cell, as_cell, folded
 from commensura.sheets.values.numbers import plain, read_numeral
+from commensura.sheets.vocabulary.names import key, named_by
 
 MOVABLE = [name for name, column in COLUMNS.items() if column.is_number and name != "value"]
 # Words that leave a statistic what it was. "Paired", "partial" and "adjusted" do not.

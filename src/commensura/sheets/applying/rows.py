@@ -1,0 +1,211 @@
+"""One table's cells under our column names, before any is read as a number or a choice."""
+
+from collections.abc import Collection, Mapping, Sequence
+from dataclasses import dataclass, field, replace
+from itertools import compress
+from typing import Any, Self, TypeAlias
+
+import numpy as np
+from numpy.typing import NDArray
+
+from commensura.arrays import Floats, Mask
+from commensura.columns import COLUMNS
+from commensura.findings import Finding, Gravity, Level, restricted
+from commensura.sheets.detectors.names import find_header
+from commensura.sheets.files.table import SheetTable
+from commensura.sheets.row_table import naming
+from commensura.sheets.values.cells import Cell, as_text, is_blank
+from commensura.sheets.values.choices import read_choice
+from commensura.sheets.values.edits import loosely
+from commensura.sheets.values.numbers import Distinct, plain, read_numeral
+from commensura.wording import row_ranges
+
+Cells: TypeAlias = NDArray[np.object_]
+
+
+@dataclass
+class MappedRows:
+    """What the steps of reading work on in turn. The table keeps the cells as they were typed."""
+
+    table: SheetTable
+    headers: dict[str, str]  # our column -> the header that it is usually read from
+    other: dict[str, Sequence[Cell]]  # the user's own columns
+    findings: list[Finding]
+    fill: dict[str, Any]  # what is left to do of that setting
+    cells: dict[str, Cells] = field(default_factory=dict)
+    origins: dict[str, Cells] = field(default_factory=dict)  # each cell's header; "" if a case's
+    marks: dict[str, NDArray[Any]] = field(default_factory=dict)  # further columns for the rows
+    other_of_control: dict[str, Sequence[Cell]] = field(default_factory=dict)  # under `arms`
+
+    @classmethod
+    def of(
+        cls,
+        table: SheetTable,
+        headers: dict[str, str],
+        findings: list[Finding],
+        fill: dict[str, Any],
+    ) -> Self:
+        # A header that is ours only in some company may serve as a moderator all the same.
+        ours = {
+            at for name, at in headers.items() if not (name in COLUMNS and COLUMNS[name].beside)
+        }
+        other = {key: cells for key, cells in table.columns.items() if key not in ours}
+        rows = cls(table, headers, other, [*table.findings, *findings], dict(fill))
+        rows.marks["row"] = np.array(table.numbers, dtype=np.int64)
+        for name, header in headers.items():
+            rows.cells[name], rows.origins[name] = rows.typed(header), rows.repeated(header)
+        return rows
+
+    def adopt(self, name: str, header: str) -> None:
+        """Read one of the user's own columns as ours."""
+        self.headers[name] = header
+        self.cells[name], self.origins[name] = self.typed(header), self.repeated(header)
+        self.other.pop(header, None)
+
+    def set_aside(self, name: str) -> None:
+        """Leave the header of one of our columns to the user."""
+        header = self.headers.pop(name)
+        self.other.setdefault(header, self.table.columns[header])
+        self.cells[name][self.origins[name] == header] = ""
+        if self.is_blank(name).all():
+            del self.cells[name], self.origins[name]
+            self.findings = [each for each in self.findings if each.column != name]
+
+    def __len__(self) -> int:
+        return len(self.marks["row"])
+
+    def repeated(self, cell: Cell) -> Cells:
+        cells = np.empty(len(self), dtype=object)
+        cells.fill(cell)  # np.full would make a copy of the text for each row
+        return cells
+
+    def typed(self, header: str) -> Cells:
+        return np.array(self.table.columns[header], dtype=object)
+
+    def header_named(self, named: str) -> str | None:
+        return find_header(named, list(self.table.columns))
+
+    def our_name(self, named: str) -> str | None:
+        """The column of ours that a setting names, by our name or by its header."""
+        header, column = self.header_named(named), COLUMNS.get(named.casefold())
+        if header in self.other and column and column.beside and column.name not in self.cells:
+            return None
+        if header in self.headers.values() and named not in self.headers:
+            return next(name for name, each in self.headers.items() if each == header)
+        return named.casefold() if named.casefold() in (*COLUMNS, *self.cells) else None
+
+    def is_blank(self, name: str) -> Mask:
+        if name not in self.cells:
+            return np.ones(len(self), dtype=bool)
+        return blank_cells(self.cells[name], name)
+
+    def rough_numbers(self, name: str) -> Floats:
+        return rough_numbers(self.cells.get(name, self.repeated("")))
+
+    def has_any(self, *names: str) -> Mask:
+        found = np.zeros(len(self), dtype=bool)
+        for name in self.cells.keys() & names:
+            found |= ~self.is_blank(name)
+        return found
+
+    def by_case(self, *names: str) -> Mask:
+        """The rows for which a case gives one of these columns a header or a value, even none."""
+        return naming(self.marks.get("by_case", self.repeated("")), names)
+
+    def designs(self) -> Cells:
+        """Each row's design in our spelling, or "" if it has none."""
+        typed = Distinct.of(self.cells.get("design", self.repeated("")))
+        return np.array([read_choice("design", c) or "" for c in typed.cells], object)[typed.codes]
+
+    def has_table_or_means(self) -> Mask:
+        found = self.has_any("n1", "n", "nonevents1") & self.has_any("n2", "n", "nonevents2")
+        means = self.has_any("m1") & self.has_any("m2")
+        means &= self.has_any("sd1", "se1", "sd_pooled", "sd_total")
+        return found & (means | (self.has_any("events1") & self.has_any("events2")))
+
+    def put(self, name: str, where: Mask, cells: Cells | Cell, origins: Cells | str) -> None:
+        """Replace one of our columns in some rows, and keep where the new cells came from."""
+        if name not in self.cells:
+            self.cells[name] = self.repeated("")
+            self.origins[name] = self.repeated(self.headers.get(name, name))
+        for column, new in ((self.cells[name], cells), (self.origins[name], origins)):
+            column[where] = new[where] if isinstance(new, np.ndarray) else new
+
+    def share_out(
+        self,
+        source: str,
+        typed: Distinct,
+        parts: Mapping[int, Mapping[str, Cell]],
+        unwanted: Collection[str] = (),
+    ) -> None:
+        """Replace a column's cells by their parts, which are given by code and then by column."""
+        origins = self.origins[source].copy()
+        self.put(source, np.isin(typed.codes, list(parts)), "", origins)
+        for name in dict.fromkeys(name for each in parts.values() for name in each):
+            if name not in unwanted:
+                if name not in self.cells and source in self.headers:
+                    self.headers[name] = self.headers[source]
+                by_code = {code: each[name] for code, each in parts.items() if name in each}
+                self._add(name, typed.spread(by_code), origins)
+
+    def _add(self, name: str, parts: Cells, origins: Cells) -> None:
+        """The parts of one cell belong together, so they prevail over another column's."""
+        is_given = parts != ""
+        if name != "p":  # a bound and an exact p may both be true
+            for at in np.flatnonzero(is_given & ~self.is_blank(name)).tolist():
+                if loosely(own := self.cells[name][at]) != loosely(parts[at]):
+                    message = (
+                        f"the {name} in this cell is used, and not the one in column "
+                        f'"{self.origins[name][at]}" ({{value}}), which differs. Check both.'
+                    )
+                    self.findings.append(Finding.at("warning", message, at, name, as_text(own)))
+        self.put(name, is_given, parts, origins)
+
+    def keep(self, kept: Mask) -> None:
+        """Drop the other rows. What was found in them is then said of the table."""
+        lost, self.findings = self.findings, []
+        for finding in restricted(lost, ~kept):
+            for position, value in finding.mentions():
+                message = finding.message.replace("{value}", value)
+                self.remark(finding.level, f"in row {self.marks['row'][position]}, {message}")
+        moved = np.cumsum(kept) - 1
+        self.findings += [
+            each if each.positions is None else replace(each, positions=moved[each.rows])
+            for each in restricted(lost, kept)
+        ]
+        for columns in (self.cells, self.origins, self.marks):
+            columns.update({name: column[kept] for name, column in columns.items()})
+        for own in (self.other, self.other_of_control):
+            own.update({name: list(compress(cells, kept)) for name, cells in own.items()})
+        typed: dict[str, Sequence[Cell]] = {
+            header: list(compress(cells, kept)) for header, cells in self.table.columns.items()
+        }
+        self.table = replace(self.table, columns=typed, numbers=self.marks["row"].tolist())
+
+    def numbered(self, where: Mask) -> str:
+        """Some rows, as a message names them."""
+        return f"row{'s' * int(where.sum() > 1)} {row_ranges(self.marks['row'][where].tolist())}"
+
+    def remark(self, level: Level, message: str, gravity: Gravity = "usual") -> None:
+        """Add a finding about the whole table."""
+        self.findings.append(Finding(level, f"{self.table.place}: {message}", gravity=gravity))
+
+    def finding(self, level: Level, where: Mask, name: str, message: str) -> Finding:
+        """A finding about some cells of one of our columns."""
+        shown = [as_text(cell) for cell in self.cells[name][where]]
+        return Finding(level, message, np.flatnonzero(where), name, shown)
+
+
+def blank_cells(cells: Cells, name: str) -> Mask:
+    distinct = Distinct.of(cells)
+    is_sign = name == "direction"  # where a dash is a minus
+    blanks = [read_choice(name, c) == "" if is_sign else is_blank(c) for c in distinct.cells]
+    return np.array(blanks, dtype=bool)[distinct.codes]
+
+
+def rough_numbers(cells: Cells) -> Floats:
+    """What each cell seems to hold before the sheet's decimal mark is known, or NaN."""
+    distinct = Distinct.of(cells)
+    numerals = [read_numeral(plain(as_text(cell)).rstrip("%* ")) for cell in distinct.cells]
+    values = np.array([each.value if each else np.nan for each in numerals])
+    return np.where(np.isfinite(values), values, np.nan)[distinct.codes]
