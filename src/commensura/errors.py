@@ -4,13 +4,21 @@ from collections.abc import Iterable
 from difflib import get_close_matches
 from typing import Any
 
+from commensura.questions import Choice, suggested
+
 
 class InputError(ValueError):
     """A sheet, a setting or an argument cannot be used. The message says where, what and how."""
 
-    def __init__(self, *message: object, fix: dict[str, Any] | None = None) -> None:
+    def __init__(
+        self,
+        *message: object,
+        fix: dict[str, Any] | None = None,
+        choices: tuple[Choice, ...] = (),
+    ) -> None:
         super().__init__(*message)
-        self.fix = fix  # the settings that settle it, where the sheet itself suggests them
+        self.choices = choices  # the ways to settle it
+        self.fix = fix or suggested(choices)  # the settings of the one that the sheet suggests
 
 
 class ReviewWarning(UserWarning):

@@ -1,13 +1,15 @@
 """What any stage has to say of a sheet or of some of its rows."""
 
 from collections.abc import Iterable, Iterator, Sequence
-from dataclasses import dataclass, replace
+from dataclasses import asdict, dataclass, replace
 from itertools import compress, zip_longest
 from typing import Any, Literal, Self, TypeAlias
 
 import numpy as np
 
 from commensura.arrays import Ints, Mask
+from commensura.questions import Choice, suggested
+from commensura.wording import with_remedies
 
 # invalid     a mistake in the sheet, which stops the run unless `on_invalid` says otherwise
 # conflict    the sheet says that some numbers are not what they were read as; it is invalid if the
@@ -42,7 +44,7 @@ class Finding:
     values: Sequence[str] = ()  # one for each position, or none
     topic: str | None = None  # lets later stages find these rows without reading the message
     gravity: Gravity = "usual"  # of a warning
-    fix: dict[str, Any] | None = None  # the settings that settle it, as they are written in YAML
+    choices: tuple[Choice, ...] = ()  # the ways to settle it
     if_used: Sequence[str] = ()  # it holds only where one of these columns gives the effect
 
     def __eq__(self, other: object) -> bool:
@@ -66,6 +68,19 @@ class Finding:
         """The positions; none for a finding about a whole sheet."""
         return np.empty(0, dtype=np.intp) if self.positions is None else self.positions
 
+    @property
+    def fix(self) -> dict[str, Any] | None:
+        """The settings of the choice that the sheet suggests."""
+        return suggested(self.choices)
+
+    @property
+    def statement(self) -> str:
+        """The message without its remedies."""
+        return self.message.removesuffix(with_remedies("", self.choices))
+
+    def offering(self, *choices: Choice) -> Self:
+        return replace(self, message=with_remedies(self.message, choices), choices=choices)
+
     def ranked(self, gravity: Gravity) -> Self:
         return replace(self, gravity=gravity)
 
@@ -79,13 +94,15 @@ class Finding:
     def to_record(self) -> dict[str, Any]:
         positions = None if self.positions is None else self.positions.tolist()
         lists = {"values": list(self.values), "if_used": list(self.if_used)}
-        return {**vars(self), "positions": positions, **lists}
+        choices = list(map(asdict, self.choices))
+        return {**vars(self), "positions": positions, "choices": choices, **lists}
 
     @classmethod
     def from_record(cls, record: dict[str, Any]) -> Self:
         listed = record["positions"]
         positions = None if listed is None else np.array(listed, dtype=np.intp)
-        return cls(**{**record, "positions": positions})
+        choices = tuple(Choice(**each) for each in record["choices"])
+        return cls(**{**record, "positions": positions, "choices": choices})
 
 
 def marked(findings: Iterable[Finding], size: int, *kinds: str) -> Mask:

@@ -7,6 +7,9 @@ from typing import Any
 
 import yaml
 
+from commensura.errors import InputError
+from commensura.questions import Choice
+
 _RANGES_LISTED = 100
 _LONGEST_VALUE = 60
 
@@ -28,6 +31,16 @@ def as_setting(settings: dict[str, Any]) -> str:
         settings, default_flow_style=True, sort_keys=False, allow_unicode=True, width=inf
     )
     return text.strip()[1:-1]
+
+
+def with_remedies(message: str, choices: Iterable[Choice]) -> str:
+    """A message, and then what to set for each choice."""
+    remedies = (f"If {each.label}, set {as_setting(each.settings)}." for each in choices)
+    return " ".join([message, *remedies])
+
+
+def refusal(message: str, *choices: Choice) -> InputError:
+    return InputError(with_remedies(message, choices), choices=choices)
 
 
 def row_ranges(numbers: Iterable[int]) -> str:

@@ -127,7 +127,7 @@ def test_blanks_in_every_column_but_a_dash_is_a_direction(read, said, blank):
         ("r", "0.3 or 0.4", "not a single number"),
         ("r", "0.3²", "not a single number"),
         ("r", "<.1", "not a single number"),
-        ("d", "(0.3)", "not a single number"),
+        ("d", "(0.3)", "in brackets"),
         ("d", "inf", "not a single number"),
         ("n", "20 22", "not a single number"),
         ("events1", "25%", "not a single number"),

@@ -143,6 +143,18 @@ class SheetSettings(Settings):
     signed_r2: bool = Field(
         default=False, description="Read the sign of each r2 as the direction of its effect."
     )
+    risks_in: Literal["percent", "share"] | None = Field(
+        default=None,
+        description="Whether risks without a % sign are in percent, or each a share of 1. By "
+        "default their header says, or else they are percentages if any is above 1.",
+        examples=["percent"],
+    )
+    study_within: str | None = Field(
+        default=None,
+        description="The column that names the paper, where the labels of studies start again in "
+        "each. Paper and label together then name a study. By default it is detected.",
+        examples=["Paper"],
+    )
     where: Where = Field(
         default={},
         description="Use only the rows in which each named column meets its condition: a value, a "
@@ -168,6 +180,7 @@ class SheetSettings(Settings):
             for name, headers in columns.items()
             for header in as_headers(headers)
         ]
+        named += [("study_within", self.study_within)] if self.study_within else []
         return named + ([("arms > column", self.arms.column)] if self.arms else [])
 
     def given_by_cases(self) -> set[str]:
@@ -184,6 +197,11 @@ class SheetSettings(Settings):
                 "the arms setting, or name the group, as in m1, sd1 and events1"
             )
         return self
+
+    @field_validator("risks_in", mode="before")
+    @classmethod
+    def _unit_in_any_case(cls, unit: object) -> object:
+        return unit.strip().casefold() if isinstance(unit, str) else unit
 
     @field_validator("separator")
     @classmethod

@@ -17,8 +17,8 @@ from commensura.sheets.files.table import SheetTable
 from commensura.sheets.source import Source
 from commensura.sheets.values.cells import Cell, as_cell, as_text, folded, is_absent
 from commensura.sheets.values.choices import read_choice
-from commensura.sheets.values.edits import statistic_named
 from commensura.sheets.values.numbers import Distinct, plain, read_numeral
+from commensura.sheets.vocabulary.names import statistic_named
 from commensura.wording import quoted
 
 

@@ -18,6 +18,7 @@ from commensura.storage import table_from_record, table_to_record
 
 if TYPE_CHECKING:
     from commensura.settings.base import Where
+    from commensura.sheets.reading import Reading
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -45,6 +46,7 @@ class Studies:
     sources: tuple[Source, ...]
     findings: tuple[Finding, ...]
     on_invalid: Literal["stop", "exclude"]
+    readings: tuple["Reading", ...] = ()  # of each source; they are not kept in the record
 
     def __len__(self) -> int:
         return len(self.rows)

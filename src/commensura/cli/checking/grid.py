@@ -12,10 +12,12 @@ from commensura.errors import InputError
 from commensura.metrics import METRICS
 from commensura.number_formats import fixed, limit
 from commensura.settings import SheetSettings
-from commensura.sheets.detectors.names import find_header, map_columns, suggestions
+from commensura.sheets.checks.headers import near_misses
+from commensura.sheets.detectors.deciding import by_headers
 from commensura.sheets.files.table import SheetTable
 from commensura.sheets.origins import Origins
 from commensura.sheets.row_table import header_of
+from commensura.sheets.vocabulary.names import find_header
 from commensura.wording import shortened
 
 
@@ -74,7 +76,7 @@ def _near_misses(checked: Checked, table: SheetTable, read: dict[str, str]) -> d
     )
     if checked.conversion and not has_warning:
         return {}
-    return suggestions(table, read, checked.analysis.part(SheetSettings))
+    return near_misses(table, read, checked.analysis.part(SheetSettings))
 
 
 def _description(name: str) -> str:
@@ -94,7 +96,7 @@ def _our_names(checked: Checked, index: int) -> dict[str, list[str]]:
     else:  # the headers alone may be what stopped the reading
         with suppress(InputError):
             settings = checked.analysis.part(SheetSettings)
-            pairs = list(map_columns(checked.tables[index], settings).headers.items())
+            pairs = list(by_headers(checked.tables[index], settings).headers.items())
     names = defaultdict(list)
     for name, header in dict.fromkeys(pairs):
         names[header].append(name)

@@ -13,17 +13,16 @@ from commensura.errors import InputError
 from commensura.formulas import point_biserial_from_d
 from commensura.settings import SheetSettings
 from commensura.sheets.detectors.contents import Contents, given, nearly_all, typical
-from commensura.sheets.detectors.guessing.arms import ArmRows, arm_rows
+from commensura.sheets.detectors.deciding import by_headers
 from commensura.sheets.detectors.guessing.families import guess_families, rows_with
 from commensura.sheets.detectors.guessing.family import Family
 from commensura.sheets.detectors.guessing.labels import kind_of_statistic, spelt
-from commensura.sheets.detectors.names import map_columns
 from commensura.sheets.files.table import SheetTable
 from commensura.sheets.values.choices import read_choice
 from commensura.sheets.values.compound import labels_in
-from commensura.sheets.values.edits import statistic_named
-from commensura.sheets.vocabulary.names import named_by
-from commensura.sheets.vocabulary.words import FACTS, words_of
+from commensura.sheets.vocabulary.concepts import FACTS
+from commensura.sheets.vocabulary.names import named_by, statistic_named
+from commensura.sheets.vocabulary.words import terms_of
 from commensura.wording import quoted
 
 _MOST_VALUES = 20
@@ -88,7 +87,7 @@ def _is_result(name: str) -> bool:
 
 def _recognised(table: SheetTable) -> dict[str, str]:
     with suppress(InputError):  # headers that clash are what the settings are there to settle
-        return map_columns(table, SheetSettings()).headers
+        return by_headers(table, SheetSettings()).headers
     numbered = {header for headers in table.repeated.values() for header in headers}
     names = {header: named_by(header) for header in table.columns if header not in numbered}
     found = list(names.values())
@@ -180,7 +179,7 @@ def _add_arms(draft: Drafted, arms: ArmRows, label: str, taken: Mapping[str, str
     )
     draft.add({"columns": arms.columns}, f"Guessed: {arms.support}.")
     events = arms.columns.get("arm_events")
-    if events and not any("events" in FACTS.get(word, ()) for word in words_of(events)):
+    if events and not any("events" in FACTS.get(word, ()) for word in terms_of(events)):
         draft.questions.append(f'Does "{events}" count the people with the outcome, as it is read?')
     others, controls = quoted(arms.others, 6), quoted(arms.controls)
     if len(arms.others) == len(arms.controls) == 1:
@@ -283,7 +282,7 @@ def _ask_about_polarity(draft: Drafted, contents: Contents) -> None:
 
 def _unread_facts(contents: Contents, known: Mapping[str, str]) -> Iterator[str]:
     """Columns which say that two groups are not the whole story."""
-    first = words_of(known.get("n1", ""))
+    first = terms_of(known.get("n1", ""))
     third = tuple("3" if word == "1" else word for word in first)
     if third != first and third in contents.words:
         yield (

@@ -14,7 +14,7 @@ from commensura.settings import SheetSettings
 from commensura.sheets.files.opening import read_table
 from commensura.sheets.files.paths import sheet_files
 from commensura.sheets.files.tabs import SeveralTabsError
-from commensura.sheets.vocabulary.words import words_of
+from commensura.sheets.vocabulary.words import terms_of
 
 _MOST_OUTCOMES = 20
 _OUTCOME = {"outcome", "outcomes", "endpoint", "dv"}
@@ -60,8 +60,8 @@ def _by_outcome(draft: Drafted) -> list[Drafted]:
     studies = draft.checked.studies
     if studies is None:
         return [draft]
-    headers = (at for at in map(str, studies.other) if _OUTCOME & set(words_of(at)))
-    header = next((at for at in headers if set(words_of(at)) <= _OUTCOME | _BESIDE_OUTCOME), None)
+    headers = (at for at in map(str, studies.other) if _OUTCOME & set(terms_of(at)))
+    header = next((at for at in headers if set(terms_of(at)) <= _OUTCOME | _BESIDE_OUTCOME), None)
     if header is None or studies.other[header].dtype.kind == "f":
         return [draft]
     is_kept = studies.rows["left_out"] == ""

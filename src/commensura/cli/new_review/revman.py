@@ -29,7 +29,7 @@ from commensura.sheets.layouts.stored_estimates import (
 )
 from commensura.sheets.loading import studies_from_tables
 from commensura.sheets.studies import Studies
-from commensura.sheets.vocabulary.names import key
+from commensura.sheets.vocabulary.words import key
 from commensura.wording import quoted
 
 

@@ -2,7 +2,7 @@
 
 import re
 from collections.abc import Iterator, Mapping
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 
 import numpy as np
 import pandas as pd
@@ -14,10 +14,10 @@ from commensura.effects.readers import STATISTICS
 from commensura.effects.readers.reading import Reading
 from commensura.effects.rows import Rows
 from commensura.findings import Finding
+from commensura.questions import Choice
 from commensura.sheets.row_table import named_by_cases
 from commensura.sheets.studies import Studies
-from commensura.sheets.vocabulary.names import key
-from commensura.sheets.vocabulary.statements import words_of
+from commensura.sheets.vocabulary.words import key, words_of
 from commensura.wording import as_setting
 
 # Our columns that show a sign beside a test, with their value for no effect.
@@ -151,15 +151,15 @@ def _tests_against_estimates(studies: Studies, sheet: Rows, is_open: Mask) -> It
         below = {"not": {"at_least": null}, "at_most": null}
         is_text = header in studies.other and studies.other[header].dtype.kind != "f"
         when = {header: list(studies.other[header][where].unique()) if is_text else below}
-        fix = {"cases": [{"when": when, "set": {"direction": "-"}}]}
-        message = (
-            f'{{value}} is positive, but column "{header}" is below {null}. If the test was '
-            f"printed without its sign, set {as_setting(fix)}. If group 1 is higher, put + in "
-            "direction."
+        lost, kept = ({"cases": [{"when": when, "set": {"direction": at}}]} for at in "-+")
+        choices = (
+            Choice("the test was printed without its sign", lost, is_suggested=True),
+            Choice("group 1 is higher", kept),
         )
+        message = f'{{value}} is positive, but column "{header}" is below {null}.'
         for name, column in tests.items():
             chosen = where & (sheet["statistic"] == name)
-            yield replace(sheet.finding(chosen, "invalid", message, column), fix=fix)
+            yield sheet.finding(chosen, "invalid", message, column).offering(*choices)
     # A reviewer who signed the tests may have turned a scale round. Adjusted tests may differ.
     if not any((sheet[column] < 0).any() for column in tests.values()):
         is_open &= (sheet["m1"] < sheet["m2"]) & ~np.isin(sheet["comparison"], _NOT_OF_THE_MEANS)

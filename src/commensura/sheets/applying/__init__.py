@@ -1,1 +1,1 @@
-"""The steps that bring each value into the column in which it is read."""
+"""A table and its reading to rows. Nothing here guesses."""

@@ -1,35 +1,24 @@
 """Sheets with one row for each arm: join each other arm to the control of its study."""
 
 from collections import Counter, defaultdict
-from collections.abc import Collection, Sequence
+from collections.abc import Sequence
 from dataclasses import replace
+from difflib import get_close_matches
 
 import numpy as np
 
 from commensura.arrays import Ints, Mask
-from commensura.columns.arms import ARM_COLUMNS
 from commensura.errors import InputError, suggestion
 from commensura.findings import Finding, Level, marked
 from commensura.settings.sheet import Arms, SheetSettings
 from commensura.sheets.applying.rows import Cells, MappedRows
 from commensura.sheets.conditions import TypedLevels, in_words
-from commensura.sheets.detectors.names import find_header
-from commensura.sheets.files.table import SheetTable
 from commensura.sheets.origins import ARM_STEMS
 from commensura.sheets.values.cells import Cell, as_text, folded, is_absent
 from commensura.sheets.values.choices import read_exclusion, read_label
 from commensura.sheets.values.edits import loosely, setting_cell
-from commensura.sheets.vocabulary.names import key
 from commensura.wording import quoted
 
-_SPELLINGS = {
-    "n": ("n", "total", "sample_size", "ni", "participants"),
-    "se": ("se", "sem", "standard_error"),
-    **{
-        name: (name, *map(key, column.other_names["common"]))
-        for name, column in ARM_COLUMNS.items()
-    },
-}
 # These are often typed once for a study, in whichever of its rows comes first.
 _OF_THE_STUDY = ("author", "year", "design", "reverse", "icc", "cluster_size")
 _REPEATED = (
@@ -37,51 +26,6 @@ _REPEATED = (
     "they are of different outcomes or times, list those columns under arms > within."
 )
 _UNNAMED = 'the row does not name its arm. Name it, or give a reason in the "exclude" column.'
-
-
-def arm_headers(table: SheetTable, settings: SheetSettings) -> dict[str, str]:
-    """The header of each column that describes one arm, and under "arm" the one that names it."""
-    if not settings.arms:
-        return {}
-    present, headers = list(table.columns), {}
-    for name, wanted in {
-        "arm": [settings.arms.column],
-        **{name: settings.headers_for(name) for name in _SPELLINGS},
-    }.items():
-        if found := [header for each in wanted if (header := find_header(each, present))]:
-            headers[name] = found[0]
-    # A header that only a case names keeps its usual meaning in the other rows.
-    stated = (header for name in settings.columns for header in settings.headers_for(name))
-    named = {find_header(header, present) for header in (*stated, settings.arms.column)}
-    spelled = headers_of_one_arm(table, named)
-    return headers | {name: at for name, at in spelled.items() if name not in settings.columns}
-
-
-def headers_of_one_arm(table: SheetTable, taken: Collection[str | None]) -> dict[str, str]:
-    """The headers that by their spelling are an arm's size, mean, spread or events."""
-    free = {key(header): header for header in reversed(table.columns) if header not in taken}
-    headers = {}
-    for name, spellings in _SPELLINGS.items():
-        found = [free[each] for each in spellings if each in free]
-        if name == "arm_events":  # r may be a correlation
-            found = [header for header in found if key(header) != "r" or _are_counts(table, header)]
-        elif name == "iqr":  # 8–17 is the two quartiles, which are read as printed cells are
-            found = [header for header in found if _are_numbers(table, header)]
-        elif name in ("min", "max") and "median" not in headers:  # they may be the scale's
-            found = []
-        if found:
-            headers[name] = found[0]
-    return headers
-
-
-def _are_numbers(table: SheetTable, header: str) -> bool:
-    filled = (cell for cell in set(table.columns[header]) if not is_absent(cell))
-    return all(isinstance(loosely(cell), float) for cell in filled)
-
-
-def _are_counts(table: SheetTable, header: str) -> bool:
-    values = map(loosely, set(table.columns[header]))
-    return all(value.is_integer() for value in values if isinstance(value, float))
 
 
 def pair_arms(rows: MappedRows, settings: SheetSettings) -> None:
@@ -167,14 +111,15 @@ class _Matching:
     def controls(self) -> Ints:
         """For each row, the position of the control that it is compared with, or -1."""
         found = np.full(len(self.rows), -1)
-        for members in self._sets():
+        sets = self._sets()
+        for (study, *_), members in sets.items():
             usable = [at for at in members if not self.is_out[at]]
             controls = [at for at in usable if self.is_control[at]]
             others = [at for at in usable if not self.is_control[at]]
             if len(controls) > 1:
                 self._report(usable, self._several_controls(controls))
             elif not self.is_control[members].any():
-                self._report(others, self._no_control())
+                self._report(others, self._no_control(study, sets))
             elif not controls:
                 self.left_out[others] = "The control arm of this study is left out."
             elif not others:
@@ -186,7 +131,7 @@ class _Matching:
                 self._report(again, _REPEATED, "warning")
         return found
 
-    def _sets(self) -> list[list[int]]:
+    def _sets(self) -> dict[tuple[Cell, ...], list[int]]:
         """The rows of each study, and within it of each outcome or time."""
         rows, blank = self.rows, self.rows.repeated("")
         study, author, years = (
@@ -203,14 +148,20 @@ class _Matching:
                 sets[name, year if seen[name] > 1 else "", *rest].append(at)
             elif name and not self.is_out[at]:  # a row with no study is refused with the labels
                 self._report([at], _UNNAMED)
-        return list(sets.values())
+        return dict(sets)
 
     def _report(self, positions: list[int], message: str, level: Level = "invalid") -> None:
         labels = [as_text(self.labels[at]) for at in positions]
         if positions:
             self.rows.findings.append(Finding(level, message, np.array(positions), "arm", labels))
 
-    def _no_control(self) -> str:
+    def _no_control(self, study: Cell, sets: dict[tuple[Cell, ...], list[int]]) -> str:
+        lone = [as_text(at[0]) for at, rows in sets.items() if self.is_control[rows].all()]
+        if near := get_close_matches(as_text(study), set(lone[:500]) - {study}, 1, 0.8):
+            return (
+                f'the study has no control arm, and "{near[0]}" has nothing but one. If they are '
+                "one study, spell their labels alike."
+            )
         alike = f" with this {' and '.join(self.arms.within)}" if self.arms.within else ""
         return (
             f'the study has no control arm{alike}: no row where "{self.column}" '

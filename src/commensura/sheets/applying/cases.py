@@ -30,31 +30,40 @@ def apply_fallbacks(rows: MappedRows, settings: SheetSettings) -> None:
                 rows.remark("note", f'{name} was read from column "{header}" in {numbers}.')
 
 
-def apply_cases(tables: Sequence[MappedRows], settings: SheetSettings) -> list[Finding]:
-    """Apply each case in turn to every table, and warn of those that match no row."""
-    levels = cache(lambda at, header: TypedLevels(tables[at].table, header, settings.decimal))
-    findings = []
-    for number, case in enumerate(settings.cases, start=1):
-        setting, hint = f"Settings, cases > {number}", ""
-        _check_names(setting, case, tables)
-        matches = [np.ones(len(rows), dtype=bool) for rows in tables]
+def apply_cases(rows: MappedRows, settings: SheetSettings) -> None:
+    levels = cache(lambda header: TypedLevels(rows.table, header, settings.decimal))
+    inferred = list(rows.reading.under("cases").values())[len(settings.cases) :]
+    for number, case in enumerate([*settings.cases, *map(Case.model_validate, inferred)], start=1):
+        matched = np.ones(len(rows), dtype=bool)
         for named, condition in case.when.items():
-            headers = [_header_tested(rows, named) for rows in tables]
-            tested = {at: levels(at, header) for at, header in enumerate(headers) if header}
-            met = {at: each.meet(condition) for at, each in tested.items()}
-            matches = [matched & met.get(at, False) for at, matched in enumerate(matches)]
-            if not any(map(np.any, met.values())):
-                hint = tested[min(tested)].contents(in_words(condition).removeprefix("is "))
-        for rows, matched in zip(tables, matches, strict=True):
-            _apply(rows, number, case, matched)
-        if not any(map(np.any, matches)):
-            message = f"{setting} matches no row: there is none where {_conditions(case)}.{hint}"
-            findings.append(Finding("warning", message))
-    return findings
+            header = _header_tested(rows, named)
+            matched &= levels(header).meet(condition) if header else False
+        _apply(rows, number, case, matched)
+
+
+def check_cases(tables: Sequence[MappedRows], settings: SheetSettings) -> None:
+    """Refuse a case that names a column which no table has."""
+    for number, case in enumerate(settings.cases, start=1):
+        _check_names(f"Settings, cases > {number}", case, tables)
+
+
+def unused_cases(tables: Sequence[MappedRows], settings: SheetSettings) -> Iterator[Finding]:
+    for number, case in enumerate(settings.cases, start=1):
+        if any(number in rows.cases_applied for rows in tables):
+            continue
+        hint = ""
+        for named, condition in case.when.items():
+            headers = ((rows.table, _header_tested(rows, named)) for rows in tables)
+            tested = [TypedLevels(table, at, settings.decimal) for table, at in headers if at]
+            if tested and not any(each.meet(condition).any() for each in tested):
+                hint = tested[0].contents(in_words(condition).removeprefix("is "))
+        message = f"matches no row: there is none where {_conditions(case)}.{hint}"
+        yield Finding("warning", f"Settings, cases > {number} {message}")
 
 
 def _apply(rows: MappedRows, number: int, case: Case, matched: Mask) -> None:
     if matched.any():
+        rows.cases_applied.add(number)
         changes = ", ".join([*_remap(rows, case, matched), *_set(rows, case, matched)])
         names = filter(None, (*case.columns, *map(rows.our_name, case.set)))
         rows.marks.setdefault("by_case", rows.repeated(""))[matched] += f" {' '.join(names)}"

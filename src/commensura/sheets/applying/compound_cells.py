@@ -11,10 +11,10 @@ from commensura.arrays import Mask
 from commensura.columns import COLUMNS, RESULTS
 from commensura.findings import Finding, Level
 from commensura.settings.sheet import SheetSettings
-from commensura.sheets.applying.rows import MappedRows, rough_numbers
+from commensura.sheets.applying.rows import MappedRows
 from commensura.sheets.values.cells import Cell, as_text
 from commensura.sheets.values.compound import Compound, Label, Shape, labels_in, read_compound
-from commensura.sheets.values.numbers import NOT_A_NUMBER, Distinct
+from commensura.sheets.values.numbers import NOT_A_NUMBER, Distinct, rough_numbers
 
 Role: TypeAlias = Literal["estimate", "count", "low", "high", "spread", "size"]
 

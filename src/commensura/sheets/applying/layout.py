@@ -7,12 +7,12 @@ from commensura.columns import RESULTS
 from commensura.findings import Finding
 from commensura.settings.sheet import SheetSettings
 from commensura.sheets.applying.rows import MappedRows
-from commensura.sheets.detectors.names import find_header
 from commensura.sheets.files.table import SheetTable
 from commensura.sheets.layouts.declaration import RowKind
 from commensura.sheets.layouts.recognising import LaidOut
 from commensura.sheets.layouts.signs import opposed_ready_made
 from commensura.sheets.layouts.stored_estimates import possible_metrics
+from commensura.sheets.vocabulary.names import find_header
 
 
 def is_mapped_by_hand(settings: SheetSettings) -> bool:
@@ -87,6 +87,8 @@ def _read(
     taken: set[str],
 ) -> None:
     if header is None or name in settings.columns or (header in taken and name != "study"):
+        return
+    if header in rows.reading.set_aside:
         return
     rows.headers.setdefault(name, header)
     if name != "control_group":  # which is a usual moderator too

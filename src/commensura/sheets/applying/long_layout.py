@@ -8,8 +8,9 @@ from commensura.findings import Finding
 from commensura.settings.sheet import SheetSettings
 from commensura.sheets.applying.rows import MappedRows
 from commensura.sheets.values.cells import Cell, as_text, is_blank
-from commensura.sheets.values.edits import MOVABLE, loosely, setting_cell, statistic_named
+from commensura.sheets.values.edits import loosely, setting_cell
 from commensura.sheets.values.numbers import Distinct
+from commensura.sheets.vocabulary.names import MOVABLE, statistic_named
 from commensura.wording import quoted
 
 

@@ -4,7 +4,7 @@ import re
 
 import numpy as np
 
-from commensura.arrays import Mask
+from commensura.arrays import Floats, Mask
 from commensura.settings.sheet import SheetSettings
 from commensura.sheets.applying.rows import MappedRows
 from commensura.sheets.values.cells import as_text
@@ -44,28 +44,38 @@ def read_signed_r2(rows: MappedRows, settings: SheetSettings) -> None:
         _invalid(rows, "direction", is_negative & (stated == "+"), _SIGNS_DIFFER)
 
 
-def mark_percentages(rows: MappedRows) -> None:
-    """Put a % after each risk that is a percentage, by its header, its signs or its values."""
-    names = [name for name in ("risk1", "risk2") if name in rows.cells]
-    has_sign = {
-        name: np.array(["%" in plain(as_text(c)) for c in rows.cells[name]]) for name in names
+def bare_risks(rows: MappedRows) -> dict[str, Floats]:
+    """The risks that were typed without a % sign; NaN for the others."""
+    return {
+        name: np.where(_have_signs(rows, name), np.nan, rows.rough_numbers(name))
+        for name in ("risk1", "risk2")
+        if name in rows.cells
     }
-    bare = {name: np.where(has_sign[name], np.nan, rows.rough_numbers(name)) for name in names}
-    by_values = any((values > 1).any() for values in bare.values())
-    by_signs = any(map(np.any, has_sign.values()))
+
+
+def _have_signs(rows: MappedRows, name: str) -> Mask:
+    return np.array(["%" in plain(as_text(cell)) for cell in rows.cells[name]])
+
+
+def mark_percentages(rows: MappedRows) -> None:
+    """Put a % after each risk that is a percentage, by the settings, its header or the reading."""
+    bare, stated = bare_risks(rows), rows.settings.risks_in
+    in_percent = rows.reading.value("risks_in") == "percent"
+    has_signs = any(_have_signs(rows, name).any() for name in bare)
     for name, values in bare.items():
-        says_percent = _header_says(rows, name, r"%|per ?cent|\bpct\b")
+        says_percent = _header_says(rows, name, r"%|per ?cent|\bpct\b") & (stated != "share")
         says_share = _header_says(rows, name, "share|proportion|fraction") & ~says_percent
+        says_share = np.full(len(rows), stated == "share") if stated else says_share
         is_small = (values > 0) & (values <= 1)
-        if rows.table.tab and not by_values:
+        if rows.table.tab and not in_percent:
             _invalid(rows, name, is_small & says_percent, _FORMATTED)
-        if by_values or by_signs:
+        if in_percent or has_signs:
             # Among percentages, 0.3 is one too only if its group is large enough to have an event.
             has_event = values / 100 * rows.rough_numbers(f"n{name[-1]}") >= 0.5
-            is_doubtful = is_small & ~(by_values & has_event) & ~says_percent & ~says_share
+            is_doubtful = is_small & ~(in_percent & has_event) & ~says_percent & ~says_share
             _invalid(rows, name, is_doubtful, _SHARE_OR_PERCENTAGE)
         is_bare = ~np.isnan(values) & (rows.cells[name] != "")
-        is_percent = is_bare & ~says_share & (says_percent | by_values)
+        is_percent = is_bare & ~says_share & (says_percent | in_percent)
         rows.cells[name][is_percent] = [f"{as_text(c)}%" for c in rows.cells[name][is_percent]]
         if is_bare.any():
             unit = "percentages" if is_percent.any() else "shares of 1"

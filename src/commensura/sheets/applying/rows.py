@@ -2,6 +2,7 @@
 
 from collections.abc import Collection, Mapping, Sequence
 from dataclasses import dataclass, field, replace
+from functools import cached_property
 from itertools import compress
 from typing import Any, Self, TypeAlias
 
@@ -9,25 +10,38 @@ import numpy as np
 from numpy.typing import NDArray
 
 from commensura.arrays import Floats, Mask
-from commensura.columns import COLUMNS
-from commensura.findings import Finding, Gravity, Level, restricted
-from commensura.sheets.detectors.names import find_header
+from commensura.columns import COLUMNS, CORRELATIONS, RESULTS
+from commensura.findings import Finding, Level, restricted
+from commensura.settings.sheet import SheetSettings
 from commensura.sheets.files.table import SheetTable
-from commensura.sheets.row_table import naming
+from commensura.sheets.reading import Reading
+from commensura.sheets.row_table import NUMBER_COLUMNS, naming
 from commensura.sheets.values.cells import Cell, as_text, is_blank
 from commensura.sheets.values.choices import read_choice
 from commensura.sheets.values.edits import loosely
-from commensura.sheets.values.numbers import Distinct, plain, read_numeral
+from commensura.sheets.values.numbers import (
+    Distinct,
+    NumberReader,
+    rough_numbers,
+)
+from commensura.sheets.vocabulary.names import find_header
 from commensura.wording import row_ranges
 
 Cells: TypeAlias = NDArray[np.object_]
+# The statistics whose variance, or size, rests on two groups of independent people.
+COMPARISONS = (
+    *("m1", "d", "g", "r_pb", "t", "f", "z", "p", "chi2", "events1"),
+    *("md", "change_m1", "median1", "risk1", "eta2", "u", "auc"),
+)
+_STAND_ALONE = [name for name in RESULTS if not COLUMNS[name].beside and name not in ("m1", "m2")]
 
 
 @dataclass
 class MappedRows:
-    """What the steps of reading work on in turn. The table keeps the cells as they were typed."""
+    """What a reading makes of a table, which itself keeps the cells as they were typed."""
 
     table: SheetTable
+    reading: Reading
     headers: dict[str, str]  # our column -> the header that it is usually read from
     other: dict[str, Sequence[Cell]]  # the user's own columns
     findings: list[Finding]
@@ -36,40 +50,31 @@ class MappedRows:
     origins: dict[str, Cells] = field(default_factory=dict)  # each cell's header; "" if a case's
     marks: dict[str, NDArray[Any]] = field(default_factory=dict)  # further columns for the rows
     other_of_control: dict[str, Sequence[Cell]] = field(default_factory=dict)  # under `arms`
+    cases_applied: set[int] = field(default_factory=set)  # by their numbers
 
     @classmethod
-    def of(
-        cls,
-        table: SheetTable,
-        headers: dict[str, str],
-        findings: list[Finding],
-        fill: dict[str, Any],
-    ) -> Self:
+    def of(cls, table: SheetTable, reading: Reading) -> Self:
+        headers = dict(reading.headers)
         # A header that is ours only in some company may serve as a moderator all the same.
         ours = {
             at for name, at in headers.items() if not (name in COLUMNS and COLUMNS[name].beside)
         }
         other = {key: cells for key, cells in table.columns.items() if key not in ours}
-        rows = cls(table, headers, other, [*table.findings, *findings], dict(fill))
+        rows = cls(table, reading, headers, other, [*table.findings], dict(reading.stated.fill))
         rows.marks["row"] = np.array(table.numbers, dtype=np.int64)
         for name, header in headers.items():
             rows.cells[name], rows.origins[name] = rows.typed(header), rows.repeated(header)
         return rows
 
-    def adopt(self, name: str, header: str) -> None:
-        """Read one of the user's own columns as ours."""
-        self.headers[name] = header
-        self.cells[name], self.origins[name] = self.typed(header), self.repeated(header)
-        self.other.pop(header, None)
+    @property
+    def settings(self) -> SheetSettings:
+        return self.reading.stated
 
-    def set_aside(self, name: str) -> None:
-        """Leave the header of one of our columns to the user."""
-        header = self.headers.pop(name)
-        self.other.setdefault(header, self.table.columns[header])
-        self.cells[name][self.origins[name] == header] = ""
-        if self.is_blank(name).all():
-            del self.cells[name], self.origins[name]
-            self.findings = [each for each in self.findings if each.column != name]
+    @cached_property
+    def number_reader(self) -> NumberReader:
+        """Of the cells as they are now, so only for rows that are fully arranged."""
+        given = {name: self.cells[name] for name in NUMBER_COLUMNS if name in self.cells}
+        return NumberReader(given, self.settings.decimal, self.table.separator)
 
     def __len__(self) -> int:
         return len(self.marks["row"])
@@ -122,6 +127,32 @@ class MappedRows:
         means = self.has_any("m1") & self.has_any("m2")
         means &= self.has_any("sd1", "se1", "sd_pooled", "sd_total")
         return found & (means | (self.has_any("events1") & self.has_any("events2")))
+
+    def compares_groups(self) -> Mask:
+        """The rows that compare groups and state a size. A paper's own SE allows for its design."""
+        has_size = self.has_any("n", "n1", "df", "nonevents1") | bool({"n", "n1"} & {*self.fill})
+        correlations = [name for name in CORRELATIONS if name not in COMPARISONS]
+        is_correlation = self.has_any(*correlations) & ~self.has_any("m1", "events1")
+        return self.has_any(*COMPARISONS) & has_size & ~is_correlation
+
+    def may_be_one_group(self) -> Mask:
+        """The comparisons that have neither a design nor the size of a second group."""
+        is_open = self.is_blank("design") & ~self.by_case("design")
+        return is_open & self.compares_groups() & np.isnan(self.rough_numbers("n2"))
+
+    def has_other_result(self) -> Mask:
+        """The rows with a result that needs none of the columns that are ours only in company."""
+        return self.has_any(*_STAND_ALONE) | self.has_table_or_means()
+
+    def in_company(self) -> list[str]:
+        """The columns that need company, and that nothing but their header makes ours."""
+        needy = (name for name in self.headers if name in COLUMNS and COLUMNS[name].beside)
+        stated = self.reading.named_by_user
+        return [name for name in needy if name not in stated and self.headers[name] in self.other]
+
+    def header_at(self, name: str, where: Mask) -> str:
+        """The header from which the first of some rows has one of our columns."""
+        return str(self.origins[name][where][0])
 
     def put(self, name: str, where: Mask, cells: Cells | Cell, origins: Cells | str) -> None:
         """Replace one of our columns in some rows, and keep where the new cells came from."""
@@ -186,9 +217,9 @@ class MappedRows:
         """Some rows, as a message names them."""
         return f"row{'s' * int(where.sum() > 1)} {row_ranges(self.marks['row'][where].tolist())}"
 
-    def remark(self, level: Level, message: str, gravity: Gravity = "usual") -> None:
+    def remark(self, level: Level, message: str) -> None:
         """Add a finding about the whole table."""
-        self.findings.append(Finding(level, f"{self.table.place}: {message}", gravity=gravity))
+        self.findings.append(Finding(level, f"{self.table.place}: {message}"))
 
     def finding(self, level: Level, where: Mask, name: str, message: str) -> Finding:
         """A finding about some cells of one of our columns."""
@@ -201,11 +232,3 @@ def blank_cells(cells: Cells, name: str) -> Mask:
     is_sign = name == "direction"  # where a dash is a minus
     blanks = [read_choice(name, c) == "" if is_sign else is_blank(c) for c in distinct.cells]
     return np.array(blanks, dtype=bool)[distinct.codes]
-
-
-def rough_numbers(cells: Cells) -> Floats:
-    """What each cell seems to hold before the sheet's decimal mark is known, or NaN."""
-    distinct = Distinct.of(cells)
-    numerals = [read_numeral(plain(as_text(cell)).rstrip("%* ")) for cell in distinct.cells]
-    values = np.array([each.value if each else np.nan for each in numerals])
-    return np.where(np.isfinite(values), values, np.nan)[distinct.codes]

@@ -1,18 +1,19 @@
 """Read a table's mapped cells as numbers and choices, and fill the blanks."""
 
-from dataclasses import dataclass
+from collections.abc import Sequence
+from dataclasses import dataclass, replace
+from functools import cache
 from typing import Any
 
 import numpy as np
 from numpy.typing import NDArray
 
 from commensura.arrays import Ints, Mask
-from commensura.columns import COLUMNS
+from commensura.columns import ARTIFACTS, COLUMNS
 from commensura.errors import InputError, suggestion
-from commensura.findings import Finding, Level
-from commensura.settings.sheet import SheetSettings
+from commensura.findings import Finding, Level, restricted
 from commensura.sheets.applying.rows import MappedRows
-from commensura.sheets.detectors.names import find_header
+from commensura.sheets.reading import Reading
 from commensura.sheets.row_table import (
     NUMBER_COLUMNS,
     ROW_COLUMNS,
@@ -32,11 +33,13 @@ from commensura.sheets.values.numbers import (
     is_possible,
 )
 from commensura.sheets.values.own_columns import with_numbers
+from commensura.sheets.vocabulary.names import find_header
 
 _BLANK_SIGN = (
     '"-" was read as a negative effect, but this sheet also writes "-" for a value that was not '
     "reported. If the direction is unknown, clear the cell."
 )
+_SPARE = '"{value}" could not be read, so the row\'s other statistics are used.'
 
 
 @dataclass
@@ -44,6 +47,7 @@ class Part:
     """What one table adds to the studies."""
 
     source: Source
+    reading: Reading
     columns: dict[str, NDArray[Any]]  # with `year_text`, the year as typed, for the labels
     other: dict[str, list[Cell]]
     findings: list[Finding]
@@ -52,16 +56,18 @@ class Part:
         return len(self.columns["row"])
 
 
-def read_part(rows: MappedRows, settings: SheetSettings) -> Part:
-    return _Reader(rows, settings).read()
+def read_part(rows: MappedRows, findings: Sequence[Finding]) -> Part:
+    """`findings` are those of the checks that look at the cells."""
+    return _Reader(rows, findings).read()
 
 
 class _Reader:
     """Holds only the columns that the table or a setting supplies."""
 
-    def __init__(self, rows: MappedRows, settings: SheetSettings) -> None:
-        self.rows, self.settings, self.count = rows, settings, len(rows)
+    def __init__(self, rows: MappedRows, findings: Sequence[Finding]) -> None:
+        self.rows, self.settings, self.count = rows, rows.settings, len(rows)
         self.cells, self.other, self.findings = rows.cells, rows.other, rows.findings
+        self.findings += findings
         self.values: dict[str, NDArray[Any]] = {}
         self.decimals: dict[str, Ints] = {}
         self.is_blank: dict[str, Mask] = {}
@@ -80,7 +86,8 @@ class _Reader:
         table = self.rows.table
         source = Source(table.file, table.tab, table.sha256, self.rows.headers)
         other = {name: with_numbers(cells, decimal_mark) for name, cells in self.other.items()}
-        return Part(source, self._columns(), other, self.findings)
+        findings = self._without_spare_faults()
+        return Part(source, self.rows.reading, self._columns(), other, findings)
 
     def _column(self, name: str) -> NDArray[Any]:
         """The values of one of our columns, which is added if the table lacks it."""
@@ -93,10 +100,9 @@ class _Reader:
         return self.values[name]
 
     def _read_numbers(self) -> str:
-        given = {name: self.cells[name] for name in NUMBER_COLUMNS if name in self.cells}
-        reader = NumberReader(given, self.settings.decimal, self.rows.table.separator)
+        reader = self.rows.number_reader
         not_significant = np.zeros(self.count, dtype=bool)
-        for name in given:
+        for name in filter(self.cells.__contains__, NUMBER_COLUMNS):
             numbers = reader.read(name)
             self.values[name], self.is_blank[name] = numbers.values, numbers.is_blank
             self.decimals[name] = numbers.decimals
@@ -105,8 +111,6 @@ class _Reader:
             if name == "p":
                 self.relations = np.where(np.isnan(numbers.values), "", numbers.relations)
         self.relations[not_significant & (self.relations == "")] = "ns"
-        if reader.decimal.mark == "," and reader.decimal.basis != "setting":
-            self.rows.remark("note", "numbers were read with a decimal comma.")
         return reader.decimal.mark
 
     def _read_words(self, name: str) -> None:
@@ -168,6 +172,22 @@ class _Reader:
         self.filled[blank] += f" {name}"
         if name == "p":
             self.relations[blank] = relation
+
+    def _without_spare_faults(self) -> list[Finding]:
+        """A fault under a header that needs company is one only where the row needs the cell."""
+        names, kept = self.rows.in_company(), []
+        has_other = cache(self.rows.has_other_result)
+        for finding in self.findings:
+            if finding.level != "invalid" or not finding.column or finding.column not in names:
+                kept.append(finding)
+            elif finding.column in ARTIFACTS:  # their use depends on the conversion's settings
+                kept.append(replace(finding, level="conflict").if_made_from(finding.column))
+            elif COLUMNS[finding.column].group == "design facts":
+                kept.append(finding)
+            else:
+                kept += restricted([finding], ~has_other())
+                kept += restricted([replace(finding, level="note", message=_SPARE)], has_other())
+        return kept
 
     def _columns(self) -> dict[str, NDArray[Any]]:
         years = Distinct.of(self.cells.get("year", self.rows.repeated("")))

@@ -1,60 +1,74 @@
 """What to tell the user of headers that were not read, and of settings that name none."""
 
 from collections.abc import Iterator, Sequence
-from difflib import get_close_matches
 
 from commensura.columns import COLUMNS, RESULTS
 from commensura.columns.arms import ARM_COLUMNS
 from commensura.errors import InputError, suggestion
 from commensura.findings import Finding, Gravity
+from commensura.questions import Choice
 from commensura.settings.sheet import SheetSettings
-from commensura.sheets.detectors.names import find_header, suggestions
+from commensura.sheets.applying.compound_cells import compounds_in
+from commensura.sheets.applying.rows import MappedRows
+from commensura.sheets.detectors.contents import Contents
+from commensura.sheets.detectors.guessing.families import guessed_columns
+from commensura.sheets.detectors.kinds import other_kind
 from commensura.sheets.files.table import SheetTable
-from commensura.wording import as_setting, quoted
+from commensura.sheets.vocabulary.names import find_header
+from commensura.sheets.vocabulary.words import key
+from commensura.wording import quoted
+
+_WAYS_TO_READ = {
+    **dict.fromkeys(("brackets", "plus_minus"), (("m1", "sd1"), ("m1", "se1"))),
+    "fraction": (("events1", "n1"),),
+    "interval": (
+        ("odds_ratio", "ci_low", "ci_high"),
+        ("median1", "lower_quartile1", "upper_quartile1"),
+    ),
+}
 
 
-def check_headers(
-    table: SheetTable, headers: dict[str, str], settings: SheetSettings
-) -> list[Finding]:
+def check_headers(rows: MappedRows) -> Iterator[Finding]:
     """Warn of each near miss, and refuse a table in which no statistic was found."""
-    near = suggestions(table, headers, settings)
+    table, headers = rows.table, {name: name for name in rows.cells} | rows.headers
+    if table.layout:
+        return
+    near = near_misses(table, headers, rows.settings)
     if not any(name in headers for name in (*RESULTS, "value")):
-        raise _no_results(table, near)
+        raise _no_results(rows, near)
     if not near:
-        return []
-    several = len(near) > 1
-    message = (
-        f"{table.place}: column{'s' * several} {quoted(near.values(), 30)} "
-        f"{'were' if several else 'was'} not read. To read {'them' if several else 'it'}, set "
-        f"columns: {{{_pairs(near)}}}. If not, {as_setting({'columns': dict.fromkeys(near)})} ends "
-        "this warning."
-    )
+        return
+    them, are = ("them", "they are") if len(near) > 1 else ("it", "it is")
+    message = f"{table.place}: nothing was read from {quoted(near.values(), 30)}."
     # An unread sign changes effects; most other columns only add rows.
     gravity: Gravity = "grave" if near.keys() & {"reverse", "direction", "exclude"} else "usual"
-    return [Finding("warning", message, topic="unread", gravity=gravity, fix={"columns": near})]
-
-
-def _pairs(headers: dict[str, str]) -> str:
-    return ", ".join(f'{name}: "{header}"' for name, header in headers.items())
-
-
-def set_aside(place: str, header: str, name: str, foreign: Sequence[str]) -> Finding:
-    choices = COLUMNS[name].choices
-    slips = [text for text in foreign[:50] if get_close_matches(text.casefold(), choices, 1, 0.8)]
-    hint = suggestion(slips[0], choices) if slips else ""
-    message = (
-        f'{place}: column "{header}" holds {quoted(slips or foreign, 3)} and none of our values '
-        f"for {name} ({', '.join(choices)}), so it was read as a column of your own.{hint}"
+    yield Finding("warning", message, topic="unread", gravity=gravity).offering(
+        Choice(f"you mean {them} to be read", {"columns": near}, is_suggested=True),
+        Choice(f"{are} your own", {"columns": dict.fromkeys(near)}),
     )
-    return Finding("warning" if slips else "note", message)
 
 
-def _no_results(table: SheetTable, near: dict[str, str]) -> InputError:
-    example = _pairs(near) or 'r: "its header"'
+def near_misses(
+    table: SheetTable, headers: dict[str, str], settings: SheetSettings
+) -> dict[str, str]:
+    """For columns of ours that the table lacks, an unread header that may be meant as each."""
+    named = {find_header(each, list(table.columns)) for _, each in settings.named_headers()}
+    return {
+        name: header
+        for name, header in guessed_columns(Contents(table), headers).items()
+        if name not in settings.columns and header not in named and key(header) not in COLUMNS
+    }
+
+
+def _no_results(rows: MappedRows, near: dict[str, str]) -> InputError:
+    table = rows.table
+    if kind := other_kind(Contents(table)):
+        return InputError(f"{table.place}: {kind.text}")
+    example = ", ".join(f'{name}: "{header}"' for name, header in near.items()) or 'r: "its header"'
     return InputError(
         f"{table.place}: no column holds a statistic that can be read, such as r, d, t, m1 or "
         f"events1. The headers are {quoted(table.columns, 30)}. Rename the columns, or say in the "
-        f"settings what they are, as in columns: {{{example}}}."
+        f"settings what they are, as in columns: {{{example}}}.{_unread_cells(rows)}"
     )
 
 
@@ -94,3 +108,18 @@ def _faults(tables: Sequence[SheetTable], settings: SheetSettings) -> Iterator[s
                 f'Settings, {setting}: there is no column "{header}" in {sheets}.'
                 f"{suggestion(header, known)} The headers are {quoted(headers, 30)}."
             )
+
+
+def _unread_cells(rows: MappedRows) -> str:
+    """How to read the first column of compound cells that was not read; empty if there is none."""
+    for header, cells in rows.other.items():
+        distinct = list(dict.fromkeys(cells))
+        for at, cell in compounds_in(distinct, rows, rows.settings).items():
+            if choices := _WAYS_TO_READ.get(cell.shape):
+                lines = (", ".join(f'{name}: "{header}"' for name in each) for each in choices)
+                return (
+                    f' Column "{header}" has cells such as "{distinct[at]}", but does not say what '
+                    "their parts are and of which group. If they are results, name the parts, as "
+                    f"in {' or '.join(f'columns: {{{line}}}' for line in lines)}."
+                )
+    return ""

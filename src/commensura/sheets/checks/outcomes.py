@@ -1,6 +1,6 @@
 """Refuse to pool what a layout keeps apart, unless the settings ask for it."""
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Sequence
 
 import numpy as np
 import pandas as pd
@@ -8,14 +8,14 @@ import pandas as pd
 from commensura.arrays import Mask
 from commensura.errors import InputError
 from commensura.findings import Finding
-from commensura.settings.base import Condition
+from commensura.questions import Choice
 from commensura.settings.sheet import SheetSettings
 from commensura.sheets.applying.layout import is_mapped_by_hand
 from commensura.sheets.files.table import SheetTable
 from commensura.sheets.layouts.recognising import LaidOut
 from commensura.sheets.layouts.signs import against_the_rest, opposed_ready_made
-from commensura.sheets.vocabulary.names import key
-from commensura.wording import quoted, row_ranges
+from commensura.sheets.vocabulary.words import key
+from commensura.wording import quoted, refusal, row_ranges
 
 
 def check_outcomes(
@@ -76,22 +76,16 @@ def _rows(sheet: LaidOut, where: Mask) -> str:
     return row_ranges(np.array(sheet.typed.numbers)[where].tolist())
 
 
-def _as_yaml(conditions: Mapping[str, Condition]) -> tuple[str, str]:
-    [(header, values)] = conditions.items()
-    return header, str(values).replace("'", "")
-
-
 def _check_overlap(sheet: LaidOut, is_used: Mask) -> None:
     if not (overlapping := sheet.layout.overlapping):
         return
     parts, wholes = (is_used & sheet.meets(conditions) for conditions in overlapping)
     if parts.any() and wholes.any():
-        header, values = _as_yaml(overlapping[0])
-        raise InputError(
+        [(header, values)] = overlapping[0].items()
+        raise refusal(
             f"{sheet.typed.place}: the people of rows {_rows(sheet, wholes)} are counted again in "
-            f"rows {_rows(sheet, parts)}, which are meant for subgroups only. Leave those out with "
-            f"where: {{{header}: {{not: {values}}}}}.",
-            fix={"where": {header: {"not": overlapping[0][header]}}},
+            f"rows {_rows(sheet, parts)}, which are meant for subgroups only.",
+            Choice("those are to be left out", {"where": {header: {"not": values}}}, True),
         )
 
 
@@ -123,11 +117,9 @@ def _check_directions(sheet: LaidOut, is_used: Mask, is_reversed: Mask) -> None:
     is_opposed = sheet.meets(opposed)
     is_mixed = (is_used & is_opposed).any() and (is_used & ~is_opposed).any()
     if is_mixed and not is_reversed.any():
-        header, values = _as_yaml(opposed)
-        raise InputError(
+        reversed_ = {"cases": [{"when": dict(opposed), "set": {"reverse": "yes"}}]}
+        raise refusal(
             f"{sheet.typed.place}: in rows {_rows(sheet, is_used & is_opposed)} more events are "
-            "better, and in the others higher scores are worse, so their effects would cancel. "
-            f"To pool them, reverse one kind: cases: [{{when: {{{header}: {values}}}, set: "
-            "{reverse: yes}}].",
-            fix={"cases": [{"when": dict(opposed), "set": {"reverse": "yes"}}]},
+            "better, and in the others higher scores are worse, so their effects would cancel.",
+            Choice("they are to be pooled, with one kind reversed", reversed_, True),
         )

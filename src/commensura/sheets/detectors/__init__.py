@@ -1,1 +1,4 @@
-"""What a sheet's values and unread columns say of the columns that are read."""
+"""What a table's headers and numbers propose for its reading. No detector changes anything.
+
+`deciding.py` lists them in their order. Those in `guessing/` serve only drafts and advice.
+"""

@@ -11,7 +11,7 @@ from commensura.sheets.files.table import SheetTable
 from commensura.sheets.values.cells import Cell, as_text, is_blank
 from commensura.sheets.values.compound import Shape, read_compound
 from commensura.sheets.values.numbers import plain, read_numeral
-from commensura.sheets.vocabulary.words import words_of
+from commensura.sheets.vocabulary.words import terms_of
 
 _ROWS_LOOKED_AT = 2000
 _NEARLY_ALL = 0.85  # a few slips in a column do not change what it is
@@ -39,7 +39,7 @@ class Contents:
 
     def __init__(self, table: SheetTable) -> None:
         self.headers = list(table.columns)
-        self.words = set(map(words_of, self.headers))
+        self.words = set(map(terms_of, self.headers))
         self.repeated = {header for headers in table.repeated.values() for header in headers}
         self._table = table
         self._step = -(-len(table.numbers) // _ROWS_LOOKED_AT) or 1

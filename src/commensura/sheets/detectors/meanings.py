@@ -4,20 +4,24 @@ A header that the settings name is never questioned here.
 """
 
 import re
-from collections import Counter
+from collections.abc import Iterator
+from dataclasses import replace
 
 import numpy as np
 
 from commensura.arrays import Floats, Mask
-from commensura.columns import RESULTS
-from commensura.errors import InputError
-from commensura.settings.sheet import SheetSettings
-from commensura.sheets.applying.arms import headers_of_one_arm
-from commensura.sheets.applying.rows import MappedRows, rough_numbers
+from commensura.columns import COLUMNS, RESULTS
+from commensura.questions import Choice
+from commensura.sheets.applying.rows import MappedRows
+from commensura.sheets.detectors.contents import Contents, typical
+from commensura.sheets.detectors.guessing.arms import arm_column
+from commensura.sheets.detectors.names import headers_of_one_arm
+from commensura.sheets.detectors.numbers.reconcile import half_unit, reconcile
+from commensura.sheets.reading import Proposal, unmapped
 from commensura.sheets.values.cells import as_text, folded, is_blank
-from commensura.sheets.vocabulary.names import key
-from commensura.sheets.vocabulary.statements import words_of
-from commensura.wording import as_setting, quoted
+from commensura.sheets.values.numbers import rough_numbers
+from commensura.sheets.vocabulary.words import key, words_of
+from commensura.wording import as_setting, quoted, refusal
 
 # T is also a treatment or a time, F the females, d the deaths, g a group.
 _LETTERS = ("t", "f", "z", "d", "g", "r", "p")
@@ -26,27 +30,25 @@ _RESULTS_OF_AN_ARM = (
     *(("mean", "sd"), ("mean", "se"), ("change_mean", "change_sd")),
     *(("median",), ("arm_events",)),
 )
-_NAMES_AN_ARM = re.compile(r"\b(arm|treat\w*|trt|t|g|group|condition|intervention|drug)\b")
-_CONTROL = re.compile(r"placebo|control|ctrl|sham|wait(ing)? ?list|usual care|tau|no treatment")
+_ANY_RESULT = (*RESULTS, "value", "result")
+_WORDS = "holds words"
+_A_PRECISION = re.compile(r"\b(se|sei|v|vi|var\w*|err\w*)\b|^(se|v)z$")
+_USUAL = (0.5, 6)  # of a standardized effect's SE times √n
+_FEWEST_CODES = 6  # statistics have decimals, though a few may be whole by chance
 
 
-def weigh_meanings(rows: MappedRows, settings: SheetSettings) -> None:
-    if rows.table.layout:
-        return
-    stated = {*settings.columns, *settings.given_by_cases(), *map(rows.our_name, settings.recode)}
-    by_header = [name for name in rows.headers if name not in stated]
-    if not stated & {*_CELLS, "d"}:
-        _take_lettered_table(rows)
-    letters = [
-        name for name in _LETTERS if name in by_header and key(rows.headers.get(name, "")) == name
-    ]
-    if not settings.arms and not stated & {*RESULTS, "value", "result"}:
-        _refuse_unpaired_arms(rows, letters)
-    for name in letters:
-        if reason := _why_no_statistic(rows, name):
-            _set_aside_or_stop(rows, name, reason, bool(stated & {*RESULTS, "value"}))
-    if "z" in by_header and "z" in rows.headers and "fisher_z" not in (*rows.cells, *stated):
-        _take_fisher_z(rows)
+def _by_header(rows: MappedRows, *names: str) -> list[str]:
+    """Those of these columns that are read, and that nothing but a header makes ours."""
+    stated = _stated(rows)
+    return [at for at in names if at in rows.headers and at not in stated and not rows.table.layout]
+
+
+def _stated(rows: MappedRows) -> set[str | None]:
+    return {*rows.reading.named_by_user, *map(rows.our_name, rows.settings.recode)}
+
+
+def _letters(rows: MappedRows) -> list[str]:
+    return [name for name in _by_header(rows, *_LETTERS) if key(rows.headers[name]) == name]
 
 
 def _numbers(rows: MappedRows, header: str) -> Floats:
@@ -64,136 +66,169 @@ def _are_words(rows: MappedRows, header: str) -> bool:
     return bool(texts) and not any(re.search(r"^\W*\d|[=<>]|^n\.?s\b|sig", text) for text in texts)
 
 
-def _holds_in_most(agrees: Mask, *columns: Floats) -> bool:
-    compared = ~np.isnan(columns).any(axis=0)
-    return bool(compared.sum() >= 2 and agrees[compared].mean() > 0.8)
-
-
-def _take_lettered_table(rows: MappedRows) -> None:
+def lettered_table(rows: MappedRows) -> Iterator[Proposal]:
     """a, b, c and d, all of them counts, are the cells of a table as every textbook names them."""
     by_key = {key(header): header for header in rows.table.columns}
-    if rows.has_any(*_CELLS).any() or not all(letter in by_key for letter in _CELLS.values()):
+    if rows.table.layout or _stated(rows) & {*_CELLS, "d"} or rows.has_any(*_CELLS).any():
+        return
+    if not all(letter in by_key for letter in _CELLS.values()):
         return
     headers = {name: by_key[letter] for name, letter in _CELLS.items()}
     counts = np.array([_numbers(rows, header) for header in headers.values()])
-    given = counts[~np.isnan(counts)]
-    # Halves come from a continuity correction.
-    if np.isnan(counts).all(axis=1).any() or (given < 0).any() or (given % 0.5).any():
+    is_count = (counts >= 0) & (counts % 0.5 == 0)  # halves come from a continuity correction
+    if np.isnan(counts).all(axis=1).any():
         return
-    if rows.headers.get("d") == headers["nonevents2"]:
-        rows.set_aside("d")
-    for name, header in headers.items():
-        rows.adopt(name, header)
-    message = (
-        f"{quoted(headers.values())} were read as a 2x2 table: the events and non-events of group "
-        "1, then of group 2. To read them otherwise, name them under columns."
-    )
-    rows.remark("note", message)
+    as_table = {"columns": headers | ({"d": None} if rows.headers.get("d") == by_key["d"] else {})}
+    as_d = {"columns": {"d": by_key["d"]}}
+    if (is_count | np.isnan(counts)).all():
+        reason = (
+            f"{quoted(headers.values())} were read as a 2x2 table: the events and non-events of "
+            "group 1, then of group 2. To read them otherwise, name them under columns."
+        )
+        yield Proposal(as_table, "numbers", reason, by_key["d"], as_d, "note")
+    elif "d" in _letters(rows):
+        yield Proposal(as_d, "header", "a, b, c and d are not all counts.", otherwise=as_table)
 
 
-def _refuse_unpaired_arms(rows: MappedRows, letters: list[str]) -> None:
+def unpaired_arms(rows: MappedRows) -> list[Proposal]:
     """Stop at a sheet with one size and one mean or count in a row, and several rows a study."""
+    if rows.table.layout or rows.settings.arms or _stated(rows) & {*_ANY_RESULT}:
+        return []
     of_arm = headers_of_one_arm(rows.table, set())
-    labels = rows.cells.get("study", rows.cells.get("author"))
-    if labels is None or not any(of_arm.keys() >= {"n", *each} for each in _RESULTS_OF_AN_ARM):
-        return
-    codes = [n for n in letters if n in rows.headers and _is_code(rows, rows.headers[n])]
-    if rows.has_any(*{*RESULTS, "value", "result"} - set(codes)).any():
-        return
-    if len(set(labels) - {""}) > 0.6 * len(rows):
-        return
-    columns = rows.table.columns
-    taken = {*of_arm.values(), *map(rows.headers.get, ("study", "author", "year"))}
-    column = max(
-        (header for header in columns if header not in taken),
-        key=lambda header: (
-            len(set(zip(labels, columns[header], strict=True))) > len(set(labels)),
-            bool(_NAMES_AN_ARM.search(words_of(header))),
-            -len(set(columns[header])),
-        ),
-        default=None,
+    if not any(of_arm.keys() >= {"n", *each} for each in _RESULTS_OF_AN_ARM):
+        return []
+    codes = [name for name in _letters(rows) if _is_code(rows, rows.headers[name])]
+    if rows.has_any(*{*_ANY_RESULT} - {*codes}).any():
+        return []
+    labels = {
+        name: rows.headers[name] for name in ("study", "author", "year") if name in rows.headers
+    }
+    if not (found := arm_column(Contents(rows.table), labels, of_arm.values())):
+        return []
+    message = (
+        f"{rows.table.place} seems to have one row for each arm, with {quoted(of_arm.values())}. "
+        f'Column "{found.column}" seems to name the arms: '
+        f"{quoted([*found.others, *found.controls], 6)}."
     )
-    arms = [as_text(cell) for cell, _ in Counter(columns[column] if column else ()).most_common()]
-    controls = [arm for arm in arms if _CONTROL.search(words_of(arm))]
-    control = controls[0] if len(controls) == 1 else controls or "its control"
-    fix = {"arms": {"column": column or "the arm's header", "control": control}}
-    names = f' Column "{column}" seems to name the arms: {quoted(arms, 6)}.' if column else ""
-    raise InputError(
-        f"{rows.table.place} seems to have one row for each arm, with {quoted(of_arm.values())}."
-        f"{names} Say which arm the others are compared with, as in {as_setting(fix)}."
-        + "".join(f' If "{rows.headers[n]}" is a statistic, {_keeping(rows, n)}.' for n in codes),
-        fix=fix if controls else None,
-    )
+    choices = [Choice(f"the control is {quoted(found.controls)}", found.settings, found.is_named)]
+    choices += [
+        Choice(f'"{header}" is a statistic', {"columns": {name: header}})
+        for name, header in ((name, rows.headers[name]) for name in codes)
+    ]
+    raise refusal(message, *choices)
 
 
 def _is_code(rows: MappedRows, header: str) -> bool:
     return _are_whole(rows, header) or _are_words(rows, header)
 
 
-def _keeping(rows: MappedRows, name: str) -> str:
-    return f"set {as_setting({'columns': {name: rows.headers[name]}})}"
+def letters(rows: MappedRows) -> Iterator[Proposal]:
+    """A letter whose values are no such statistic is the user's own, if no row rests on it."""
+    unread: set[str] = set()
+    for name in _letters(rows):
+        header, kept = rows.headers[name], {"columns": {name: rows.headers[name]}}
+        others = {*_ANY_RESULT} - {name, "m1", "m2", *unread}
+        is_spare = (rows.has_any(*others) | rows.has_table_or_means() | rows.is_blank(name)).all()
+        reason = _why_no_statistic(rows, name, bool(is_spare))
+        said = f'column "{header}" {reason}'
+        if not reason:
+            if _are_whole(rows, header):  # a few more such rows would make it a code
+                reason = "It has too few numbers to tell them from codes."
+                yield Proposal(kept, "numbers", reason, otherwise={"columns": {name: None}})
+        elif is_spare or (reason == _WORDS and _stated(rows) & {*RESULTS, "value"}):
+            unread.add(name)
+            reason = f"{said}, so it was not read as {name}. To read it, set {as_setting(kept)}."
+            yield unmapped(name, header, "numbers", reason, "note")
+        elif reason != _WORDS:  # those are refused one by one
+            raise refusal(
+                f"{rows.table.place}: {said}, so it is probably not the statistic {name}.",
+                Choice("it is something else", {"columns": {name: None}}, is_suggested=True),
+                Choice(f"it is {name}", kept),
+            )
 
 
-def _why_no_statistic(rows: MappedRows, name: str) -> str:
-    if name not in rows.headers:
-        return ""
+def _why_no_statistic(rows: MappedRows, name: str, is_spare: bool) -> str:
     header, values = rows.headers[name], rows.rough_numbers(name)
     given = values[~np.isnan(values)]
     if _are_words(rows, header) and rows.has_any(name).sum() > 1:
-        return "holds words"
+        return _WORDS
     if _are_whole(rows, header) and len(set(given)) > 1:
-        # Statistics have decimals. A few may be whole by chance, but a d of 5 is no d.
-        if len(given) >= 6 or (name in ("d", "g") and len(given) >= 3 and given.max() >= 5):
+        is_no_d = name in ("d", "g") and len(given) >= 3 and given.max() >= 5
+        if len(given) >= _FEWEST_CODES or is_no_d:
             return "holds only whole numbers, as counts and codes do"
         n = rows.rough_numbers("n")
         for other in rows.other:
-            if key(other) == "m" and _holds_in_most(_numbers(rows, other) + values == n, values, n):
+            if key(other) == "m" and reconcile(_numbers(rows, other) + values, n, 0).holds():
                 return f'adds up with "{other}" to the size of the sample'
-    if name == "d" and "m1" in rows.cells:
-        difference, sd = (
-            rows.rough_numbers("m1") - rows.rough_numbers("m2"),
-            rows.rough_numbers("sd1"),
-        )
-        is_raw = np.isclose(values, difference, rtol=0.01, atol=0.011) & ~(np.abs(sd - 1) < 0.3)
-        if _holds_in_most(is_raw, values, difference) and np.nanmax(np.abs(values)) > 1:
+    impossible = ~COLUMNS[name].range.holds(given) & (given != 0)  # a p may be printed as 0
+    if is_spare and impossible.sum() >= max(2, len(given) / 3):
+        return f"runs from {given.min():g} to {given.max():g}, as no {COLUMNS[name].noun} can"
+    if name == "d" and "m1" in rows.cells and len(given) and np.abs(given).max() > 1:
+        difference = rows.rough_numbers("m1") - rows.rough_numbers("m2")
+        has_unit_sd = np.abs(rows.rough_numbers("sd1") - 1) < 0.3  # there, both are the same
+        if reconcile(np.where(has_unit_sd, np.nan, values), difference, 0.01, 0.006).holds():
             return "is the difference of the means, not divided by any SD"
     return ""
 
 
-def _set_aside_or_stop(rows: MappedRows, name: str, reason: str, has_others: bool) -> None:
-    """Where every row has another statistic, nothing rests on the column."""
-    said = f'column "{rows.headers[name]}" {reason}'
-    keeping = _keeping(rows, name)
-    others = {*RESULTS, "value", "result"} - {name, "m1", "m2"}
-    is_spare = rows.has_any(*others) | rows.has_table_or_means() | rows.is_blank(name)
-    if is_spare.all() or (has_others and reason == "holds words"):
-        rows.set_aside(name)
-        rows.remark("note", f"{said}, so it was not read as {name}. To read it, {keeping}.")
-    elif reason != "holds words":  # those are refused one by one
-        fix = {"columns": {name: None}}
-        raise InputError(
-            f"{rows.table.place}: {said}, so it is probably not the statistic {name}. If it is, "
-            f"{keeping}. If not, set {as_setting(fix)}, and name what it is under columns.",
-            fix=fix,
-        )
+@np.errstate(all="ignore")
+def fisher_z(rows: MappedRows) -> Iterator[Proposal]:
+    """A z that is atanh(r), or whose variance is 1 / (n − 3), is Fisher's (1921)."""
+    if not _by_header(rows, "z") or "fisher_z" in (*rows.cells, *_stated(rows)):
+        return
+    z, r = map(rows.rough_numbers, ("z", "r"))
+    header, reason = rows.headers["z"], ""
+    if reconcile(r, np.tanh(z), 0, 0.006).holds():
+        reason = "it is the transformed r"
+    elif not (np.abs(z) > 2.5).any() and (found := variance_of_fishers(rows, z)):
+        reason = f'"{found[0]}" gives it the variance 1 / (n − 3)'
+    as_test, as_fishers = {"columns": {"z": header}}, {"columns": {"z": None, "fisher_z": header}}
+    if reason:
+        reason = f'column "{header}" was read as fisher_z, since {reason}.'
+        yield Proposal(as_fishers, "numbers", reason, header, as_test, "note")
+    else:
+        reason = "Nothing beside it shows it to be Fisher's z."
+        yield Proposal(as_test, "numbers", reason, otherwise=as_fishers)
 
 
 @np.errstate(all="ignore")
-def _take_fisher_z(rows: MappedRows) -> None:
-    """A z that is atanh(r), or whose variance is 1 / (n − 3), is Fisher's (1921)."""
-    z, r, n = map(rows.rough_numbers, ("z", "r", "n"))
-    reason = ""
-    if _holds_in_most(np.abs(np.tanh(z) - r) < 0.011, z, r) and np.nanmax(np.abs(z)) > 0.05:
-        reason = "it is the transformed r"
-    elif not (np.abs(z) > 2.5).any():
-        for header in rows.table.columns:
-            if re.search(r"\b(se|sei|v|vi|var\w*|err\w*)\b|^(se|v)z$", words_of(header)):
-                given = _numbers(rows, header)
-                fits = np.isclose([given, given**2], 1 / (n - 3), rtol=0.08).any(axis=0)
-                if _holds_in_most(np.asarray(fits), z, n, given):
-                    reason = f'"{header}" gives it the variance 1 / (n − 3)'
-    if reason:
-        header = rows.headers["z"]
-        rows.set_aside("z")
-        rows.adopt("fisher_z", header)
-        rows.remark("note", f'column "{header}" was read as fisher_z, since {reason}.')
+def variance_of_fishers(rows: MappedRows, z: Floats) -> tuple[str, Mask] | None:
+    """The column that is 1 / (n − 3) or its root in most rows, and the rows in which it is not."""
+    variance = np.where(np.isnan(z), np.nan, 1 / (rows.rough_numbers("n") - 3))
+    for header, cells in rows.table.columns.items() if np.isfinite(variance).any() else ():
+        if _A_PRECISION.search(words_of(header)):
+            for expected in (variance, np.sqrt(variance)):
+                agreement = reconcile(rough_numbers(cells), expected, 0.08)
+                if 2 * agreement.in_size.sum() > max(agreement.compared.sum(), 2):
+                    return header, agreement.compared & ~agreement.in_size
+    return None
+
+
+@np.errstate(all="ignore")
+def wald_test(rows: MappedRows) -> Iterator[Proposal]:
+    """A t or z that is only yi over its SE tells nothing more. With n it would give another effect,
+    unless yi is the standardized effect of that very sample."""
+    if "yi" not in rows.headers:
+        return
+    yi, n1, n2 = map(rows.rough_numbers, ("yi", "n1", "n2"))
+    se = np.fmax(rows.rough_numbers("sei"), np.sqrt(rows.rough_numbers("vi")))
+    se = np.where(np.isnan(se), rows.rough_numbers("se"), se)
+    n = np.fmax(np.fmax(rows.rough_numbers("n"), n1 + n2), rows.rough_numbers("df") + 2)
+    # An r has an SE near 1 / √n, a d twice that, and a log odds ratio at least four times.
+    scaled = typical(se * np.sqrt(n))
+    for name in _by_header(rows, "t", "z"):
+        header, test = rows.headers[name], rows.rough_numbers(name)
+        agreement = reconcile(test, yi / se, 0.05, half_unit(yi) / se)
+        is_unsigned = agreement.opposite.any() and not (test < 0).any()
+        if not agreement.holds() or not (is_unsigned or not _USUAL[0] < scaled < _USUAL[1]):
+            continue
+        own = rows.headers["yi"]
+        reason = (
+            f'column "{header}" is only "{own}" over its standard error, so it was not read '
+            f"beside it. To read it, set {as_setting({'columns': {name: header}})}."
+        )
+        proposal = unmapped(name, header, "numbers", reason, "note")
+        if (np.isnan(yi) & ~np.isnan(test)).any():
+            case = {"when": {own: {"blank": False}}, "columns": {name: None}}
+            proposal = replace(proposal, settings={"cases": [case]}, header=None)
+        yield proposal

@@ -1,94 +1,116 @@
-"""Decide which column of a table is which of ours."""
+"""The columns that are ours by their headers: in our spelling, another tool's, or a layout's."""
 
 import re
-from collections.abc import Sequence
-from dataclasses import dataclass, field
+from collections.abc import Collection, Iterator, Sequence
+from dataclasses import replace
 
 from commensura.columns import COLUMNS
-from commensura.errors import InputError
-from commensura.findings import Finding, Level
-from commensura.settings.sheet import SheetSettings
-from commensura.sheets.detectors.contents import Contents
-from commensura.sheets.detectors.guessing.families import guessed_columns
+from commensura.columns.arms import ARM_COLUMNS
+from commensura.findings import Level
+from commensura.questions import Choice
+from commensura.sheets.applying.layout import is_mapped_by_hand, reserved_headers
 from commensura.sheets.files.grid import has_content
 from commensura.sheets.files.table import SheetTable
-from commensura.sheets.values.cells import Cell, as_text, folded, is_blank, tidy
-from commensura.sheets.vocabulary.names import KNOWN_NAMES, key, named_among
-from commensura.wording import quoted
+from commensura.sheets.reading import Proposal, Reading
+from commensura.sheets.values.cells import Cell, as_text, is_absent, is_blank
+from commensura.sheets.values.edits import loosely
+from commensura.sheets.vocabulary.names import KNOWN_NAMES, find_header, named_among
+from commensura.sheets.vocabulary.words import key
+from commensura.wording import quoted, refusal
 
 _NAME_ORDER = {name: rank for rank, name in enumerate(KNOWN_NAMES)}
+_OF_ONE_ARM = {
+    "n": ("n", "total", "sample_size", "ni", "participants"),
+    "se": ("se", "sem", "standard_error"),
+    **{
+        name: (name, *map(key, column.other_names["common"]))
+        for name, column in ARM_COLUMNS.items()
+    },
+}
 
 
-@dataclass
-class Mapping:
-    headers: dict[str, str] = field(default_factory=dict)  # our column -> the table's header
-    findings: list[Finding] = field(default_factory=list)
+def layout(table: SheetTable, reading: Reading) -> Iterator[Proposal]:
+    if not table.layout or is_mapped_by_hand(reading.stated):
+        return
+    known = table.layout.layout
+    reason = f"The headers are those of {known.title}."
+    yield Proposal({"layout": known.name}, "layout", reason)
+    kinds = {kind.name: kind.columns for kind in table.layout.kinds}
+    for kind, columns in {"every": known.columns, **kinds}.items():
+        for name, named in columns.items():
+            if (header := table.layout.header(named)) and name not in reading.stated.columns:
+                reason = f"{known.title} keeps it there, in a row of this kind: {kind}."
+                yield Proposal({f"layout.{kind}.{name}": header}, "layout", reason, header)
 
 
-def find_header(wanted: str, headers: Sequence[str]) -> str | None:
-    """The header that a setting names: as typed, else in another case or punctuation."""
-    for spelled in (as_text, folded, key):
-        found = [header for header in headers if spelled(header) == spelled(tidy(wanted))]
+def arm_columns(table: SheetTable, reading: Reading) -> Iterator[Proposal]:
+    if not (arms := reading.stated.arms):
+        return
+    # A header that only a case names keeps its usual meaning in the other rows.
+    stated = (at for name in reading.stated.columns for at in reading.stated.headers_for(name))
+    named = {find_header(header, list(table.columns)) for header in (*stated, arms.column)}
+    for name, header in headers_of_one_arm(table, named).items():
+        if name not in reading.stated.columns:
+            yield Proposal(
+                {"columns": {name: header}}, "header", f"It is a name for an arm's {name}."
+            )
+
+
+def headers_of_one_arm(table: SheetTable, taken: Collection[str | None]) -> dict[str, str]:
+    """The headers that by their spelling are an arm's size, mean, spread or events."""
+    free = {key(header): header for header in reversed(table.columns) if header not in taken}
+    headers = {}
+    for name, spellings in _OF_ONE_ARM.items():
+        found = [free[each] for each in spellings if each in free]
+        if name == "arm_events":  # r may be a correlation
+            found = [header for header in found if key(header) != "r" or _are_counts(table, header)]
+        elif name == "iqr":  # 8–17 is the two quartiles, which are read as printed cells are
+            found = [header for header in found if _are_numbers(table, header)]
+        elif name in ("min", "max") and "median" not in headers:  # they may be the scale's
+            found = []
         if found:
-            return found[0] if len(found) == 1 else None
-    return None
+            headers[name] = found[0]
+    return headers
 
 
-def map_columns(table: SheetTable, settings: SheetSettings) -> Mapping:
-    """The settings decide first, then our own names, then those of other tools."""
-    mapping = Mapping()
-    for name in settings.columns:
-        found = (find_header(wanted, list(table.columns)) for wanted in settings.headers_for(name))
-        if header := next(filter(None, found), None):
-            mapping.headers[name] = header
-    for name, headers in _candidates(table, mapping, settings).items():
-        if header := _choose(name, headers, table, mapping):
-            mapping.headers[name] = header
-    supplied = {*mapping.headers, *settings.given_by_cases()}
-    if not ("value" in supplied and "statistic" in (*supplied, *settings.fill)):
-        _drop_half_a_long_layout(table, mapping, settings)
-    mapping.headers = {name: mapping.headers[name] for name in COLUMNS if name in mapping.headers}
-    return mapping
+def _are_numbers(table: SheetTable, header: str) -> bool:
+    filled = (cell for cell in set(table.columns[header]) if not is_absent(cell))
+    return all(isinstance(loosely(cell), float) for cell in filled)
 
 
-def suggestions(
-    table: SheetTable, headers: dict[str, str], settings: SheetSettings
-) -> dict[str, str]:
-    """For columns of ours that the table lacks, an unread header that may be meant as each."""
-    named = {find_header(each, list(table.columns)) for _, each in settings.named_headers()}
-    guessed = guessed_columns(Contents(table), headers)
-    return {
-        name: header
-        for name, header in guessed.items()
-        if name not in settings.columns and header not in named and key(header) not in COLUMNS
-    }
+def _are_counts(table: SheetTable, header: str) -> bool:
+    values = map(loosely, set(table.columns[header]))
+    return all(value.is_integer() for value in values if isinstance(value, float))
 
 
-def _candidates(
-    table: SheetTable, mapping: Mapping, settings: SheetSettings
-) -> dict[str, list[str]]:
+def known_names(table: SheetTable, reading: Reading) -> Iterator[Proposal]:
+    """Our own names first, then those of other tools."""
+    arms = reading.stated.arms
+    taken = {*reading.headers.values(), *reserved_headers(table, reading.stated)}
+    taken |= {find_header(arms.column, list(table.columns))} if arms else set()
     originals = {each: header for header, numbered in table.repeated.items() for each in numbered}
     keys = {key(header) for header in table.columns}
     candidates: dict[str, list[str]] = {}
     for header, cells in table.columns.items():
         name = named_among(originals.get(header, header), keys)
-        if name is None or name in mapping.headers or header in mapping.headers.values():
-            continue
-        if name in settings.columns and settings.columns[name] is None:
-            continue
-        # "TI" may be a title, and "contrast" the names of two arms.
-        may_be_other = key(header) != name or COLUMNS[name].group == "design facts"
+        # `result` is among the printed columns.
         if (
-            may_be_other
-            and not COLUMNS[name].beside
-            and has_content(cells)
-            and _is_prose(name, cells)
+            not name
+            or name == "result"
+            or f"columns.{name}" in reading.decisions
+            or header in taken
         ):
-            message = f'column "{header}" holds no numbers, so it was not read as {name}.'
-            _remark(mapping, table, "note", message)
+            continue
+        column = COLUMNS[name]
+        # "TI" may be a title, and "contrast" the names of two arms.
+        may_be_other = key(header) != name or column.group == "design facts"
+        if may_be_other and not column.beside and has_content(cells) and _is_prose(name, cells):
+            reason = f'column "{header}" holds no numbers, so it was not read as {name}.'
+            yield Proposal({f"unread.{header}": None}, "numbers", reason, header, told="note")
         else:
             candidates.setdefault(name, []).append(header)
-    return candidates
+    for name, headers in candidates.items():
+        yield _chosen(name, headers, table)
 
 
 def _is_prose(name: str, cells: Sequence[Cell]) -> bool:
@@ -98,46 +120,47 @@ def _is_prose(name: str, cells: Sequence[Cell]) -> bool:
     return bool(values) and not any(re.match(r"\W*\d|\w+ ?=", as_text(cell)) for cell in values)
 
 
-def _choose(name: str, headers: list[str], table: SheetTable, mapping: Mapping) -> str | None:
+def _chosen(name: str, headers: list[str], table: SheetTable) -> Proposal:
     """One of the headers that name a column. If they are equally good and differ, refuse."""
     filled = [header for header in headers if not all(map(is_blank, table.columns[header]))]
-    ranked = sorted(filled or headers, key=lambda header: _NAME_ORDER.get(key(header), 10_000))
-    best = ranked[0]
-    rivals = [header for header in ranked[1:] if table.columns[header] != table.columns[best]]
+    best, *rest = sorted(filled or headers, key=lambda at: _NAME_ORDER.get(key(at), 10_000))
+    rivals = [header for header in rest if table.columns[header] != table.columns[best]]
+    chosen = Proposal({"columns": {name: best}}, "header", f"It is a name for {name}.")
     if not rivals:
-        return best
-    is_ours = key(best) == name
+        return chosen
     is_label = COLUMNS[name].group == "identity" and key(best) in _NAME_ORDER
-    if not (is_ours or is_label) or any(key(header) == key(best) for header in rivals):
-        if COLUMNS[name].beside:  # the sheet may well do without it
-            choice = f'Choose with columns: {{{name}: "{best}"}}.'
-            message = f"{quoted([best, *rivals])} could each be {name}, so none was read. {choice}"
-            _remark(mapping, table, "warning", message)
-            return None
-        groups = f'n1: "{best}", n2: "{rivals[0]}"'
-        example = groups if name == "n" else f'{name}: "{best}"'
-        raise InputError(
-            f"{table.place}: the columns {quoted([best, *rivals])} could each be {name}. Rename "
-            f"them, or say in the settings what each is, as in columns: {{{example}}}; "
-            f"columns: {{{name}: null}} reads none of them as {name}."
+    if (key(best) == name or is_label) and all(key(header) != key(best) for header in rivals):
+        reason = (
+            f'{name} was read from column "{best}", and not from {quoted(rivals)}. To choose, set '
+            f'columns: {{{name}: "{rivals[0]}"}}.'
         )
-    message = (
-        f'{name} was read from column "{best}", and not from {quoted(rivals)}. To choose, set '
-        f'columns: {{{name}: "{rivals[0]}"}}.'
-    )
-    _remark(mapping, table, "note" if is_label else "warning", message)
-    return best
+        other = {"columns": {name: rivals[0]}}
+        return replace(
+            chosen, reason=reason, otherwise=other, told="note" if is_label else "warning"
+        )
+    could = f"{quoted([best, *rivals])} could each be {name}"
+    if COLUMNS[name].beside:  # the sheet may well do without it
+        reason = f'{could}, so none was read. Choose with columns: {{{name}: "{best}"}}.'
+        return Proposal({"columns": {name: None}}, "header", reason, told="warning")
+    choices = [Choice(f'it is "{at}"', {"columns": {name: at}}) for at in (best, *rivals[:3])]
+    if name == "n":
+        of_groups = {"columns": {"n1": best, "n2": rivals[0]}}
+        choices.insert(0, Choice("they are the sizes of two groups", of_groups))
+    choices.append(Choice("it is none of them", {"columns": {name: None}}))
+    raise refusal(f"{table.place}: the columns {could}.", *choices)
 
 
-def _drop_half_a_long_layout(table: SheetTable, mapping: Mapping, settings: SheetSettings) -> None:
+def half_a_long_layout(_: SheetTable, reading: Reading) -> Iterator[Proposal]:
+    stated = reading.stated
+    supplied = {*reading.headers, *stated.given_by_cases()}
+    if "value" in supplied and "statistic" in (*supplied, *stated.fill):
+        return
     for name, partner in (("statistic", "value"), ("value", "statistic")):
-        if header := mapping.headers.pop(name, None):
-            message = (
+        if header := reading.headers.get(name):
+            reason = (
                 f'column "{header}" was not read as {name}, since no column is the {partner} '
                 f'beside it. Name one with columns: {{{partner}: "its header"}}.'
             )
-            _remark(mapping, table, "warning" if name in settings.columns else "note", message)
-
-
-def _remark(mapping: Mapping, table: SheetTable, level: Level, message: str) -> None:
-    mapping.findings.append(Finding(level, f"{table.place}: {message}"))
+            source = reading.decisions[f"columns.{name}"].source
+            told: Level = "warning" if source == "user" else "note"
+            yield Proposal({"columns": {name: None}}, source, reason, told=told)

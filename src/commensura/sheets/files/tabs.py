@@ -15,7 +15,8 @@ from commensura.sheets.files.table import (
 )
 from commensura.sheets.layouts.known import LAYOUTS
 from commensura.sheets.values.cells import Cell, as_text, folded, is_blank
-from commensura.sheets.vocabulary.names import key, named_by
+from commensura.sheets.vocabulary.names import named_by
+from commensura.sheets.vocabulary.words import key
 from commensura.wording import quoted
 
 _ROWS_SAMPLED = 100

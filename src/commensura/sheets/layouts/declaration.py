@@ -5,7 +5,7 @@ from dataclasses import dataclass, field
 from functools import cached_property
 
 from commensura.settings.base import Condition
-from commensura.sheets.vocabulary.names import key
+from commensura.sheets.vocabulary.words import key
 
 
 @dataclass(frozen=True)

@@ -12,7 +12,6 @@ from commensura.arrays import Floats, Mask
 from commensura.errors import InputError
 from commensura.settings.base import CellTest, Condition
 from commensura.settings.sheet import SheetSettings
-from commensura.sheets.applying.rows import rough_numbers
 from commensura.sheets.conditions import TypedLevels
 from commensura.sheets.files.table import SheetTable
 from commensura.sheets.layouts.declaration import Headings, Layout, RowKind
@@ -23,7 +22,8 @@ from commensura.sheets.layouts.stored_estimates import (
     stored_results,
 )
 from commensura.sheets.values.cells import Cell, as_text, is_blank
-from commensura.sheets.vocabulary.names import key
+from commensura.sheets.values.numbers import rough_numbers
+from commensura.sheets.vocabulary.words import key
 from commensura.wording import quoted
 
 SUBGROUP = "Subgroup"

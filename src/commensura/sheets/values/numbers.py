@@ -101,6 +101,10 @@ NOT_A_NUMBER = (
     '"{value}" is not a single number. Keep only the number, or give a reason in the "exclude" '
     "column."
 )
+_IN_BRACKETS = (
+    '"{value}" is in brackets, as accountants write a negative number and as tables print a '
+    "standard error. Type the number that is meant, with a minus sign if it is negative."
+)
 _NOT_A_P_VALUE = f'"{{value}}" is not a p value such as .03, <.05 or ns. {CORRECT_OR_EXCLUDE}'
 _TWO_DEGREES = (
     '"{value}" looks like both degrees of freedom of an F. Put the first in df1 and the second in '
@@ -169,6 +173,8 @@ def _fault(text: str, name: str) -> str:
         return _DATE
     if text.startswith("="):
         return _FORMULA
+    if text[:1] + text[-1:] == "()" and read_numeral(text[1:-1].strip()):
+        return _IN_BRACKETS
     return formula_fault(text) or (_NOT_A_P_VALUE if name == "p" else NOT_A_NUMBER)
 
 
@@ -226,6 +232,14 @@ class Distinct:
         ]
 
 
+def rough_numbers(cells: Sequence[Cell] | NDArray[np.object_]) -> Floats:
+    """What each cell seems to hold before the sheet's decimal mark is known, or NaN."""
+    distinct = Distinct.of(cells)
+    numerals = [read_numeral(plain(as_text(cell)).rstrip("%* ")) for cell in distinct.cells]
+    values = np.array([each.value if each else np.nan for each in numerals])
+    return np.where(np.isfinite(values), values, np.nan)[distinct.codes]
+
+
 @dataclass
 class Numbers:
     values: Floats
@@ -262,6 +276,16 @@ class NumberReader:
         self._has_point = stated == "point" if stated else shows_point
         self.decimal = _decimal_mark(
             sum(self._shown.values(), Counter()), stated, _likely_mark(self._readings, separator)
+        )
+
+    @property
+    def depends_on_mark(self) -> bool:
+        """Whether some cell, such as 1,234, would be another number under the other mark."""
+        return any(
+            numeral and numeral.grouped is not None
+            for name, readings in self._readings.items()
+            if COLUMNS[name].kind != "statistic" and name != "year"
+            for numeral, _, _ in readings
         )
 
     def read(self, name: str) -> Numbers:

@@ -1,1 +1,1 @@
-"""Which column of a table is which of ours."""
+"""The words that headers and cells use, each concept's once."""

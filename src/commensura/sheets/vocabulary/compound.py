@@ -4,13 +4,11 @@ import re
 
 from commensura.sheets.values.cells import folded
 from commensura.sheets.values.compound import ANY_LABEL, Shape, labels_in
-from commensura.sheets.vocabulary.names import key, named_by
+from commensura.sheets.vocabulary.concepts import SURE_GROUPS, by_word
+from commensura.sheets.vocabulary.names import named_by
+from commensura.sheets.vocabulary.words import key
 
-_GROUPS = {
-    "1": "1, experimental, exp, treatment, treated, intervention",
-    "2": "2, control, controls, ctrl, placebo, comparator",
-}
-_BY_GROUP = {word: number for number, words in _GROUPS.items() for word in words.split(", ")}
+_BY_GROUP = {"1": "1", "2": "2"} | {word: at for word, (at,) in by_word(SURE_GROUPS).items()}
 _FILLERS = ("group", "arm", "and", "with")
 _MEASURES = {"mean": "m", "m": "m", "median": "median", "mdn": "median"}
 _COUNTS = ("events", "events_n", "events_total", "n_n", "n_total", "events_n_n", "cases_total")

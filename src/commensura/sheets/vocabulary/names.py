@@ -1,23 +1,17 @@
 """Which of our columns a header names, in our spelling or in that of another tool."""
 
-import re
-from collections.abc import Iterable
+from collections.abc import Iterable, Sequence
 from functools import lru_cache
 
 from commensura.columns import COLUMNS
-from commensura.sheets.values.cells import Cell, folded
+from commensura.sheets.values.cells import Cell, as_text, folded, tidy
+from commensura.sheets.vocabulary.words import key
 
 _GROUP_NUMBERS = {
     **dict.fromkeys(("experimental", "treatment", "intervention"), "1"),
     "control": "2",
 }
 _GROUP_FACTS = {"n": "n", "total": "n", "mean": "m", "sd": "sd", "se": "se", "events": "events"}
-
-
-def key(header: Cell) -> str:
-    """A header without its letter case and punctuation: "Mean (Control)" is mean_control."""
-    words = re.split(r"[\s_.\-:()\[\]]+", re.sub("['’`*]", "", folded(header)))
-    return "_".join(word for word in words if word)
 
 
 def _known_names() -> dict[str, str]:
@@ -66,3 +60,48 @@ def header_score(row: Iterable[Cell], mapped: frozenset[str]) -> int:
     texts = {cell for cell in row if isinstance(cell, str) and cell}
     named = {folded(text) if folded(text) in mapped else named_by(text) for text in texts}
     return len(named - {None})
+
+
+def find_header(wanted: str, headers: Sequence[str]) -> str | None:
+    """The header that a setting names: as typed, else in another case or punctuation."""
+    for spelled in (as_text, folded, key):
+        found = [header for header in headers if spelled(header) == spelled(tidy(wanted))]
+        if found:
+            return found[0] if len(found) == 1 else None
+    return None
+
+
+MOVABLE = [name for name, column in COLUMNS.items() if column.is_number and name != "value"]
+# Words that leave a statistic what it was. "Paired", "partial" and "adjusted" do not.
+_FILLERS = (
+    *("test", "tests", "statistic", "value", "coefficient", "anova", "oneway"),
+    *("independent", "unpaired", "samples", "student", "students"),
+)
+_SPELLINGS = {
+    "r": "pearson, pearsons, correlation, pearson_correlation, pearsons_correlation, corr",
+    "spearman": "spearmans, spearman_correlation, spearmans_correlation, spearman_rank",
+    "kendall": "kendalls",
+    "d": "smd, cohen, cohens, standardized_mean_difference, standardised_mean_difference",
+    "g": "hedges, hedgess_g",
+    "t": "ttest, t_ratio",
+    "f": "ftest, f_ratio",
+    "chi2": "chi_sq, x2, pearson_chi_square, pearsons_chi_square",
+    "risk_ratio": "rr",
+    "hazard_ratio": "hr",
+    "risk_difference": "rd",
+}
+_STATISTICS = {word: name for name, words in _SPELLINGS.items() for word in words.split(", ")}
+
+
+@lru_cache(maxsize=1024)
+def statistic_named(statistic: Cell) -> str | None:
+    """Our column for a kind of statistic, such as "Pearson" or "F-test (ANOVA)"."""
+    words = [
+        word
+        for word in key(statistic).replace("one_way", "oneway").split("_")
+        if word not in _FILLERS
+    ]
+    for spelled in (key(statistic), "_".join(words)):
+        if (name := _STATISTICS.get(spelled) or named_by(spelled)) in MOVABLE:
+            return name
+    return None

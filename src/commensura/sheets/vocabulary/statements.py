@@ -2,7 +2,7 @@
 
 import re
 from collections.abc import Iterable, Mapping, Sequence
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 from functools import cached_property
 from typing import Any
 
@@ -10,17 +10,17 @@ import numpy as np
 
 from commensura.arrays import Mask
 from commensura.findings import Finding, Level
-from commensura.sheets.applying.rows import MappedRows
-from commensura.sheets.values.cells import Cell, as_text, is_blank
+from commensura.sheets.values.cells import Cell, as_text, folded, is_blank
 from commensura.sheets.values.choices import read_choice
 from commensura.sheets.values.numbers import Distinct
+from commensura.sheets.vocabulary.concepts import POLARITY
+from commensura.sheets.vocabulary.words import words_of
 
 _MOST_CODES = 5
 _MOST_VALUES = 500
 _MOST_WORDS = 8  # of a cell that is a term, and no sentence
-_LONGEST = 300
 # Such a column tells what the paper printed, and not what the sheet now holds.
-_OF_THE_PAST = re.compile(
+_OF_THE_SOURCE = re.compile(
     r"\b(orig\w*|source|from|converted|conversion|derived|calc\w*|computed|imputed|raw)\b"
 )
 _OF_THE_STUDY = re.compile(
@@ -28,12 +28,6 @@ _OF_THE_STUDY = re.compile(
     r"|population|diagnosis|disease|treatment|intervention|response|status|split)\b"
 )
 _NOTES = re.compile(r"\b(notes?|comments?|remarks?)\b")
-
-
-def words_of(text: Cell) -> str:
-    """Lower-case words with one space between them: VarType and var_type are "var type"."""
-    spaced = re.sub(r"(?<=[a-z]{2})(?=[A-Z])", " ", as_text(text)[:_LONGEST])
-    return " ".join(re.findall(r"[^\W_]+", spaced.casefold()))
 
 
 @dataclass(frozen=True)
@@ -53,11 +47,11 @@ class Statements:
         return ["" if is_blank(cell) else words_of(cell) for cell in self.distinct.cells]
 
     @property
-    def is_of_the_past(self) -> bool:
-        return bool(_OF_THE_PAST.search(self.title))
+    def describes_source(self) -> bool:
+        return bool(_OF_THE_SOURCE.search(self.title))
 
     @property
-    def is_of_the_study(self) -> bool:
+    def describes_study(self) -> bool:
         """Whether its abbreviations are those of places, people or outcomes."""
         return bool(_OF_THE_STUDY.search(self.title))
 
@@ -69,11 +63,20 @@ class Statements:
     def is_yes_or_no(self) -> bool:
         return all(read_choice("reverse", cell) is not None for cell in self.distinct.cells)
 
+    @property
+    def tells_polarity(self) -> bool:
+        """Whether it has two values, and words that say which way a scale runs."""
+        ways = {folded(cell) for cell in self.distinct.cells if not is_blank(cell)}
+        if len(ways) == 1 and self.is_yes_or_no and len(self.distinct.cells) == 2:
+            return bool(POLARITY.search(self.title))  # ticks among blanks
+        in_cells = all(POLARITY.search(words_of(each)) for each in ways)
+        return len(ways) == 2 and (in_cells or bool(POLARITY.search(self.title)))
+
     def mentions(self, patterns: Mapping[str, str]) -> list[str | None]:
         """For each distinct note, the first of these that it names, unless it tells of a change."""
         found = ((text, named_in(text, patterns)) for text in self.texts if self.is_notes)
         return [
-            None if name and _OF_THE_PAST.search(text.replace("from", "")) else name
+            None if name and _OF_THE_SOURCE.search(text.replace("from", "")) else name
             for text, name in found
         ]
 
@@ -86,21 +89,16 @@ class Statements:
         cells = [as_text(self.distinct.cells[at]) for at in np.unique(self.distinct.codes[where])]
         return {self.header: cells[0] if len(cells) == 1 else cells}
 
-    def finding(
-        self,
-        level: Level,
-        where: Mask,
-        message: str,
-        columns: Sequence[str],
-        fix: dict[str, Any] | None = None,
-    ) -> Finding:
+    def case(self, where: Mask, **parts: Any) -> dict[str, Any]:
+        """The settings that give these rows other `columns`, or `set` their values."""
+        return {"cases": [{"when": self.when(where), **parts}]}
+
+    def finding(self, level: Level, where: Mask, message: str, columns: Sequence[str]) -> Finding:
         """What to say of the rows whose effect is made from one of these columns of ours."""
         shown = [as_text(self.distinct.cells[code]) for code in self.distinct.codes[where]]
         text = f'column "{self.header}" says "{{value}}", {message}'
         positions = np.flatnonzero(where)
-        return Finding(
-            level, text, positions, None, shown, gravity="grave", fix=fix, if_used=tuple(columns)
-        )
+        return Finding(level, text, positions, None, shown, gravity="grave", if_used=tuple(columns))
 
 
 def statements_in(
@@ -129,12 +127,3 @@ def meaning_of(text: str, patterns: Mapping[str, re.Pattern[str]]) -> str | None
 def named_in(text: str, patterns: Mapping[str, str]) -> str | None:
     """The name of the first pattern that some words of a text match."""
     return next((name for name, at in patterns.items() if re.search(rf"\b({at})\b", text)), None)
-
-
-def as_doubt(conflict: Finding) -> Finding:
-    return replace(conflict, level="warning", fix=None)
-
-
-def header_at(rows: MappedRows, name: str, where: Mask) -> str:
-    """The header from which the first of some rows has one of our columns."""
-    return str(rows.origins[name][where][0])

@@ -1,97 +1,24 @@
-"""Split a header into words, and know the words for statistics and for groups."""
+"""Split a header or a cell into words."""
 
 import re
 from collections.abc import Iterator
 from functools import lru_cache
 from typing import TypeAlias
 
+from commensura.sheets.values.cells import Cell, as_text, folded
+from commensura.sheets.vocabulary.concepts import (
+    CONTROL,
+    ESTIMATES,
+    FACTS,
+    GROUPS,
+    PRECISIONS,
+    REFERENCE_WORDS,
+    STAGES,
+)
+
 Words: TypeAlias = tuple[str, ...]
 
 
-def by_word(spellings: dict[str, str]) -> dict[str, list[str]]:
-    """For each word, everything that it may stand for."""
-    meanings: dict[str, list[str]] = {}
-    for meaning, words in spellings.items():
-        for word in words.split():
-            meanings.setdefault(word, []).append(meaning)
-    return meanings
-
-
-# What is given for each group. Only the neighbours and the values tell which x or s is meant.
-FACTS = by_word(
-    {
-        "n": "n ni no num number size samplesize total tot totaln ntotal participants patients "
-        "pts subjects sample randomized randomised analysed analyzed denominator denom ss reps "
-        "replicates",
-        "m": "m mi mean means average avg ave av x xbar y mu media mittelwert mw moyenne",
-        "sd": "sd sdi s std stdev sdev stddev sigma",
-        "se": "se sei sem",
-        "spread": "spread dispersion variability variation error err var",
-        "events": "events event ev evt e x xi r d cases case deaths death dead died responders "
-        "responder resp response responses successes success pos positive yes cured improved "
-        "relapse relapses relapsed remission remitters infected infections mortality recovered "
-        "recurrence recurrences complications failures abstinent numerator count",
-        "nonevents": "nonevents noncases nonresponders neg negative no non alive survivors "
-        "survived controls",
-        "ci_low": "lower ll lcl lci lb",
-        "ci_high": "upper ul ucl uci ub",
-        "median": "median med mdn",
-        "lower_quartile": "q1",
-        "upper_quartile": "q3",
-        "iqr": "iqr",
-        "min": "min minimum",
-        "max": "max maximum",
-        "risk": "percent pct perc proportion prop risk",
-    }
-)
-GROUPS = by_word(
-    {
-        "1": "e t i tx tr trt trmt treat treated treatment treatments ex exp expt exper experiment "
-        "experimental int interv intervention ig eg tg active drug exposed high",
-        "2": "c co con ctl ctr ctrl cntl cntrl cont contr control controls comp comparison "
-        "comparator cg placebo plac pbo pla sham waitlist wl wlc tau usual unexposed "
-        "nonexposed untreated low",
-    }
-)
-# Beside a group with any other name, these mark the one that it is compared with.
-REFERENCE_WORDS = frozenset(
-    {"0", "no", "non", "not", "without", "none", "ref", "reference", "healthy", "hc", "ambient"}
-    | {"ck", "amb"}
-    | {"standard", "normal", "vehicle", "saline", "conventional", "kg", "lo", "td", "wt"}
-)
-STAGES = by_word(
-    {
-        "pre": "pre pretest baseline base bl before",
-        "change": "change changes chg gain delta",
-        "": "post posttest after final endpoint",
-    }
-)
-ESTIMATES = by_word(
-    {
-        "g": "g hedges hedgesg",
-        "d": "d cohen cohens cohensd smd",
-        "r": "r ri cor corr correl correlation pearson pearsons rxy",
-        "fisher_z": "fisher fishers fisherz zr fz zcor",
-        "odds_ratio": "or aor",
-        "log_odds_ratio": "logor lnor lor logodds",
-        "risk_ratio": "rr",
-        "log_risk_ratio": "logrr lnrr lrr",
-        "hazard_ratio": "hr ahr",
-        "log_hazard_ratio": "loghr lnhr",
-        "log_ratio_of_means": "logrom lnrom lnr",
-        "risk_difference": "rd",
-        "md": "md wmd",
-        "effect": "es yi y te effect effectsize estimate est",
-    }
-)
-PRECISIONS = by_word(
-    {
-        "se": "se sei stderr sterr",
-        "variance": "v vi var variance sv",
-        "low": "lower low lo lb ll lcl lci cil lwr l start",
-        "high": "upper high hi up ub ul ucl uci ciu upr u end",
-    }
-)
 _FILLERS = frozenset({"group", "groups", "grp", "gp", "arm", "condition", "of", "in", "the", "for"})
 _PHRASES = {
     r"(standard|stand|std|st|s) (errors?|err|e)": "se",
@@ -124,14 +51,36 @@ _PHRASES = {
 _PATTERNS = [(re.compile(rf"(?i)\b(?:{phrase})\b"), word) for phrase, word in _PHRASES.items()]
 _KNOWN = {*FACTS, *GROUPS, *STAGES, *ESTIMATES, *PRECISIONS, *_FILLERS, *REFERENCE_WORDS}
 _CAPITALS = re.compile(r"(?<=[a-z])(?=[A-Z])|(?<=[A-Z]{2})(?=[A-Z][a-z])")
-_LONGEST_HEADER = 120
+_LONGEST = 300
+
+
+def key(header: Cell) -> str:
+    """A header without its letter case and punctuation: "Mean (Control)" is mean_control."""
+    words = re.split(r"[\s_.\-:()\[\]]+", re.sub("['’`*]", "", folded(header)))
+    return "_".join(word for word in words if word)
+
+
+def _pieces(text: str) -> list[str]:
+    return re.findall(r"[^\W_]+", text[:_LONGEST])
+
+
+def words_of(text: Cell) -> str:
+    """Lower-case words with one space between them: VarType and var_type are "var type"."""
+    return " ".join(_pieces(re.sub(r"(?<=[a-z]{2})(?=[A-Z])", " ", as_text(text)))).casefold()
+
+
+def is_control(name: Cell) -> bool:
+    """Whether the name of an arm is that of a control. "Drug + placebo" is not."""
+    words = words_of(name)
+    is_combined = "+" in as_text(name) or " plus " in words
+    return words == "c" or (bool(CONTROL.search(words)) and not is_combined)
 
 
 @lru_cache(maxsize=4096)
-def words_of(header: str) -> Words:
-    """The words of nExp, tpos, mean_arm1 or "Std. Err (control)", in lower case."""
-    text = re.sub("['’`]", "", header[:_LONGEST_HEADER]).replace("%", " percent ")
-    pieces = re.findall(r"\d+|[^\W\d_]+", text.replace("#", " n "))
+def terms_of(header: str) -> Words:
+    """A header's words as terms of the vocabulary: "nExp" has two, and "Std. Err" one."""
+    text = re.sub("['’`]", "", header).replace("%", " percent ").replace("#", " n ")
+    pieces = [each for piece in _pieces(text) for each in re.findall(r"\d+|\D+", piece)]
     pieces = _with_phrases(pieces).split()
     text = _with_phrases([word for piece in pieces for word in _split(piece)])
     # metafor ends its names with i, as in x1i and nTi.

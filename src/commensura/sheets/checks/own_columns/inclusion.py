@@ -5,11 +5,11 @@ from collections.abc import Iterator, Sequence
 
 from commensura.columns import RESULTS
 from commensura.findings import Finding
-from commensura.settings.sheet import SheetSettings
+from commensura.questions import Choice
 from commensura.sheets.applying.rows import MappedRows
 from commensura.sheets.values.choices import read_choice
+from commensura.sheets.vocabulary.concepts import TIME
 from commensura.sheets.vocabulary.statements import Statements
-from commensura.wording import as_setting
 
 _IN_THE_ANALYSIS = r"( (in|for|from)( the)? (ma|meta|meta analysis|analysis|synthesis))?( y n)?"
 _ASKS = {  # the answer that leaves a row out
@@ -21,41 +21,38 @@ _ABOUT_A_DECISION = re.compile(
     r"|eligibility"
 )
 _LEFT_OUT = re.compile(r"(excluded?|not included|ineligible)( .*)?")
-_ABOUT_TIME = re.compile(r"time( ?point)?|timing|assessment|wave|visit|occasion|measurement")
 _BASELINE = re.compile(r"baseline|pre( ?(test|treatment|intervention))?|before|t0")
 
 
-def weigh_inclusion(
-    rows: MappedRows, columns: Sequence[Statements], settings: SheetSettings
-) -> None:
-    chosen_by = {rows.header_named(named) for named in settings.where}
+def inclusion_findings(rows: MappedRows, columns: Sequence[Statements]) -> Iterator[Finding]:
+    chosen_by = {rows.header_named(named) for named in rows.settings.where}
     for column in columns:
         if column.header in chosen_by:
             continue
-        rows.findings += _baselines(column)
+        yield from _baselines(column)
         where = column.rows_with(_says_left_out(column), True)
         # If no row is in, the column is about something else.
-        if "exclude" in settings.columns or where.all():
+        if "exclude" in rows.settings.columns or where.all():
             continue
         if (where := where & ~rows.by_case("exclude")).any():
-            fix = {"cases": [{"when": column.when(where), "set": {"exclude": "not included"}}]}
-            message = (
-                f"but the row would be pooled. To leave it out, set {as_setting(fix)}. To pool "
-                "it, write that case with exclude: null."
+            left_out = column.case(where, set={"exclude": "not included"})
+            yield column.finding("conflict", where, "but it would be pooled.", RESULTS).offering(
+                Choice("it is to be left out", left_out, is_suggested=True),
+                Choice("it is to be pooled", column.case(where, set={"exclude": None})),
             )
-            rows.findings.append(column.finding("conflict", where, message, RESULTS, fix))
 
 
 def _baselines(column: Statements) -> Iterator[Finding]:
-    if _ABOUT_TIME.fullmatch(column.title):
+    if TIME.fullmatch(column.title):
         where = column.rows_with([bool(_BASELINE.fullmatch(text)) for text in column.texts], True)
         if where.any() and not where.all():
             later = {"where": {column.header: {"not": column.when(where)[column.header]}}}
             message = (
                 "but the row is pooled with those from later times, which dilutes the effect of a "
-                f"treatment. To leave such rows out, set {as_setting(later)}."
+                "treatment."
             )
-            yield column.finding("warning", where, message, ["m1", "median1", "events1"])
+            finding = column.finding("warning", where, message, ["m1", "median1", "events1"])
+            yield finding.offering(Choice("such rows are to be left out", later))
 
 
 def _says_left_out(column: Statements) -> list[bool]:

@@ -2,14 +2,13 @@
 
 import re
 from collections.abc import Iterator, Sequence
-from dataclasses import replace
 
 import numpy as np
 
 from commensura.findings import Finding
+from commensura.questions import Choice
 from commensura.sheets.applying.rows import MappedRows
 from commensura.sheets.vocabulary.statements import Statements
-from commensura.wording import as_setting
 
 _ABOUT_LEVEL = re.compile(r"(ci|conf(idence)?|interval)( (level|coverage|type|percent|pct))+|ci")
 _OTHER_LEVEL = re.compile(r"(0 )?(8|80|9|90|97 ?5|98|99)( ci)?")
@@ -20,10 +19,10 @@ _NEED_AN_INTERVAL = (
 )
 
 
-def weigh_levels(rows: MappedRows, columns: Sequence[Statements]) -> None:
+def level_findings(rows: MappedRows, columns: Sequence[Statements]) -> Iterator[Finding]:
     for column in columns:
-        rows.findings += [*_other_level(rows, column), *_one_tailed(rows, column)]
-    rows.findings += _errors_of_the_ratio(rows)
+        yield from (*_other_level(rows, column), *_one_tailed(rows, column))
+    yield from _errors_of_the_ratio(rows)
 
 
 @np.errstate(all="ignore")
@@ -38,12 +37,14 @@ def _errors_of_the_ratio(rows: MappedRows) -> Iterator[Finding]:
         where = fits & (np.abs(np.log(factor)) > np.log(1.3))
         # One such row among many may be a slip in either number, which gets a warning.
         if where.any() and 2 * fits.sum() > (~np.isnan(factor)).sum():
-            fix = {"columns": {"se": None}}
             message = (
                 "by the interval, {value} is the standard error of the ratio, but it is read as "
-                f"that of its logarithm. To use the interval, set {as_setting(fix)}."
+                "that of its logarithm."
             )
-            yield replace(rows.finding("conflict", where, "se", message), fix=fix, if_used=(name,))
+            conflict = rows.finding("conflict", where, "se", message).if_made_from(name)
+            yield conflict.offering(
+                Choice("the interval is right", {"columns": {"se": None}}, True)
+            )
 
 
 def _other_level(rows: MappedRows, column: Statements) -> Iterator[Finding]:
@@ -52,25 +53,18 @@ def _other_level(rows: MappedRows, column: Statements) -> Iterator[Finding]:
     where = column.rows_with([bool(_OTHER_LEVEL.fullmatch(text)) for text in column.texts], True)
     where &= rows.has_any("ci_low") & ~rows.has_any("se", "sei", "vi") & ~rows.by_case("ci_low")
     if where.any():
-        as_it_is = {
-            "when": column.when(where),
-            "columns": {"ci_low": rows.origins["ci_low"][where][0]},
-        }
-        message = (
-            "but the interval is read as one at 95%. Give the standard error in its place. If it "
-            f"has been converted already, say so with {as_setting({'cases': [as_it_is]})}."
-        )
-        yield column.finding("conflict", where, message, _NEED_AN_INTERVAL)
+        as_it_is = column.case(where, columns={"ci_low": rows.header_at("ci_low", where)})
+        message = "but the interval is read as one at 95%. Give the standard error in its place."
+        conflict = column.finding("conflict", where, message, _NEED_AN_INTERVAL)
+        yield conflict.offering(Choice("it has been converted already", as_it_is))
 
 
 def _one_tailed(rows: MappedRows, column: Statements) -> Iterator[Finding]:
-    if "p" not in rows.cells or "tails" in rows.fill or column.is_of_the_past:
+    if "p" not in rows.cells or "tails" in rows.fill or column.describes_source:
         return
     where = column.rows_with([bool(_ONE_TAILED.fullmatch(text)) for text in column.texts], True)
     if (where := where & rows.is_blank("tails")).any():
-        fix = {"cases": [{"when": column.when(where), "set": {"tails": 1}}]}
-        message = (
-            f"but p is read as two-tailed. Set {as_setting(fix)}, or tails: 2 if it has been "
-            "doubled already."
+        yield column.finding("conflict", where, "but p is read as two-tailed.", ["p"]).offering(
+            Choice("it is one-tailed", column.case(where, set={"tails": 1}), is_suggested=True),
+            Choice("it has been doubled already", column.case(where, set={"tails": 2})),
         )
-        yield column.finding("conflict", where, message, ["p"], fix)

@@ -7,19 +7,21 @@ from dataclasses import replace
 import numpy as np
 
 from commensura.arrays import Mask
-from commensura.findings import Finding
+from commensura.columns import COLUMNS
+from commensura.findings import Finding, Level
+from commensura.questions import Choice
 from commensura.sheets.applying.rows import MappedRows
 from commensura.sheets.vocabulary.names import named_by
-from commensura.sheets.vocabulary.statements import Statements, as_doubt, header_at, meaning_of
-from commensura.wording import as_setting
+from commensura.sheets.vocabulary.statements import Statements, meaning_of
 
 ON_METRIC = "unless on "
+_CONVERTED = "it has been converted, or is to be pooled as if it were"
 
 _MEASURES = {
     "odds_ratio": r"(a|c|adj)?ors?|(peto )?odds ?ratios?|peto or",
     "risk_ratio": r"(a|c|adj)?rrs?|risk ?ratios?|relative risks?|a?pr|prevalence ratios?",
     "hazard_ratio": r"(a|c|adj|s)?hrs?|hazards? ?ratios?",
-    "rate ratio": r"a?irr|(incidence )?rate ratios?|sir|smr",
+    "rate_ratio": r"a?irr|(incidence )?rate ratios?|sir|smr",
     "risk_difference": r"rd|risk differences?",
     "md": r"w?md|(weighted |raw )?mean differences?",
     "d": r"smd|(cohens? )?(s )?d|(hedges? )?(s )?g|(standardi[sz]ed|std) mean differences?",
@@ -46,7 +48,7 @@ _ABOUT_MEASURE = re.compile(
 _ABOUT_A_MODEL = re.compile(r"\b(model|analysis|method|regression)\b")
 _OF_HAZARDS = re.compile(r"cox( (ph|proportional|hazards?|regression|model))*")
 _ABOUT_A_KIND = re.compile(r"type|measure|measure type|type of measure")
-_RATIOS = ("odds_ratio", "risk_ratio", "hazard_ratio", "rate ratio")
+_RATIOS = ("odds_ratio", "risk_ratio", "hazard_ratio", "rate_ratio")
 # Our column -> the measure that it holds.
 _HOLDS = {name: name for name in (*_RATIOS[:3], "risk_difference", "md", "d", "r", "fisher_z")} | {
     "log_odds_ratio": "odds_ratio",
@@ -54,19 +56,19 @@ _HOLDS = {name: name for name in (*_RATIOS[:3], "risk_difference", "md", "d", "r
 }
 
 
-def weigh_measures(rows: MappedRows, columns: Sequence[Statements]) -> None:
-    if not rows.cells.keys() & {*_HOLDS, "yi"}:
-        return
-    for column in columns:
+def measure_findings(rows: MappedRows, columns: Sequence[Statements]) -> Iterator[Finding]:
+    for column in columns if rows.cells.keys() & {*_HOLDS, "yi"} else ():
         measures = [meaning_of(text, _PATTERNS) for text in column.texts]
         if _is_about_measures(column, measures):
-            rows.findings += _objections(rows, column, measures, list(_HOLDS))
-        rows.findings += map(as_doubt, _objections(rows, column, column.mentions(_NAMED), _RATIOS))
-        rows.findings += _from_a_cox_model(rows, column)
+            yield from _objections(rows, column, measures, list(_HOLDS))
+        in_passing = _objections(rows, column, column.mentions(_NAMED), _RATIOS)
+        yield from (replace(each, level="warning") for each in in_passing)
+        yield from _from_a_cox_model(rows, column)
+    yield from _against_their_headers(rows)
 
 
 def _from_a_cox_model(rows: MappedRows, column: Statements) -> Iterator[Finding]:
-    if _ABOUT_A_MODEL.search(column.title) and not column.is_of_the_past:
+    if _ABOUT_A_MODEL.search(column.title) and not column.describes_source:
         where = column.rows_with([bool(_OF_HAZARDS.fullmatch(at)) for at in column.texts], True)
         where &= rows.has_any("odds_ratio") & ~rows.by_case("odds_ratio")
         if (where := where & ~rows.has_any("hazard_ratio")).any():
@@ -90,14 +92,14 @@ def _objections(
 def _is_about_measures(column: Statements, measures: list[str | None]) -> bool:
     """HR is also a heart rate, and OR Oregon; so the header or the other cells must agree."""
     named = [each for each in measures if each]
-    if not named or column.is_of_the_past:
+    if not named or column.describes_source:
         return False
     if _ABOUT_MEASURE.search(column.title) or column.is_notes:
         return True
     share = len(named) / sum(map(bool, column.texts))
     if _ABOUT_A_KIND.fullmatch(column.title):
         return share > 0.5
-    return share == 1 and "odds_ratio" in named and (len(named) > 1 or not column.is_of_the_study)
+    return share == 1 and "odds_ratio" in named and (len(named) > 1 or not column.describes_study)
 
 
 def _objection(
@@ -112,26 +114,23 @@ def _objection(
 
     Then the column may only tell its origin, as it does if it also names tests.
     """
-    header = header_at(rows, name, where)
+    header = rows.header_at(name, where)
     are_ratios = _HOLDS[name] in _RATIOS and measure in _RATIOS
     is_converted = "test" in measures or named_by(header) == name
     is_akin = name == "r" and measure in ("beta", "r_partial", "spearman")
     if is_converted and not (are_ratios or is_akin):
         return
-    when = column.when(where)
-    as_it_is = {"cases": [{"when": when, "columns": {name: header}}]}
-    if measure == "rate ratio" or name == "log_odds_ratio":
-        fix = {"cases": [{"when": when, "set": {"exclude": f"a {measure.replace('_', ' ')}"}}]}
+    noun = measure.replace("_", " ")
+    if measure not in COLUMNS or name == "log_odds_ratio":
+        moved = column.case(where, set={"exclude": f"a {noun}"})
     else:
-        fix = {"cases": [{"when": when, "columns": {measure: header, name: None}}]}
-    message = (
-        f'but column "{header}" is read as {name}. Set {as_setting(fix)}. If it has been '
-        f"converted, or is to be pooled as if it were, say so with {as_setting(as_it_is)}."
+        moved = column.case(where, columns={measure: header, name: None})
+    level: Level = "warning" if is_converted and not are_ratios else "conflict"
+    message = f'but column "{header}" is read as {name}.'
+    yield column.finding(level, where, message, [name]).offering(
+        Choice(f"it holds the {noun}", moved, is_suggested=level == "conflict"),
+        Choice(_CONVERTED, column.case(where, columns={name: header})),
     )
-    if is_converted and not are_ratios:
-        yield column.finding("warning", where, message, [name])
-    else:
-        yield column.finding("conflict", where, message, [name], fix)
 
 
 def _of_ready_made(
@@ -141,20 +140,20 @@ def _of_ready_made(
     where = stated & rows.has_any("yi") & ~rows.by_case("yi")
     if not where.any():
         return
-    as_it_is = {"when": column.when(where), "columns": {"yi": header_at(rows, "yi", where)}}
+    as_it_is = Choice(_CONVERTED, column.case(where, columns={"yi": rows.header_at("yi", where)}))
     message = (
         "but yi is taken to be on the metric of the analysis, which is another. Change the metric, "
-        "or leave the row out. If it has been converted, or is to be pooled as if it were, say so "
-        f"with {as_setting({'cases': [as_it_is]})}."
+        "or leave the row out."
     )
+    conflict = column.finding("conflict", where, message, ["yi"]).offering(as_it_is)
     topic = ON_METRIC + {"md": "mean_difference", "fisher_z": "z"}.get(measure, measure)
     if measure in _RATIOS:
-        yield replace(column.finding("conflict", where, message, ["yi"]), topic=topic)
+        yield replace(conflict, topic=topic)
     if len(set(measures) - {None}) == 1:  # a column of several tells what each was made from
-        yield replace(column.finding("warning", where, message, ["yi"]), topic=topic)
+        yield replace(conflict, level="warning", topic=topic)
 
 
-def weigh_named_headers(rows: MappedRows) -> None:
+def _against_their_headers(rows: MappedRows) -> Iterator[Finding]:
     """Doubt a setting that reads a header as one thing when it names another."""
     kinds = {"sd1": "se", "sd2": "se", "se1": "sd", "se2": "sd"}
     for name, header in rows.headers.items():
@@ -167,4 +166,4 @@ def weigh_named_headers(rows: MappedRows) -> None:
         if is_other_spread or (name in _RATIOS and ratios - {name} and not is_sorted):
             where = rows.has_any(name) & np.equal(rows.origins[name], header) & ~rows.by_case(name)
             message = f"this is read as {name}, but its header names something else. Check it."
-            rows.findings.append(rows.finding("warning", where, name, message).ranked("grave"))
+            yield rows.finding("warning", where, name, message).ranked("grave")

@@ -6,58 +6,41 @@ from collections.abc import Iterator, Sequence
 import numpy as np
 
 from commensura.arrays import Mask
-from commensura.findings import Finding
-from commensura.settings.sheet import SheetSettings
+from commensura.findings import Finding, Level
+from commensura.questions import Choice
 from commensura.sheets.applying.rows import MappedRows
 from commensura.sheets.values.choices import read_choice
-from commensura.sheets.vocabulary.statements import Statements, as_doubt
-from commensura.wording import as_setting
+from commensura.sheets.vocabulary.concepts import CONTROL
+from commensura.sheets.vocabulary.statements import Statements
 
 _OF_EACH_GROUP = ("m1", "events1", "change_m1", "median1", "risk1")
 _SIGNED = ("d", "g", "d_z", "r", "r_pb", "fisher_z", "spearman", "t", "z", "md", "yi")
-_WAY = re.compile(
-    r"\b(high|low|larg|small|more|less)\w* (scores? |values? )?(is |are |means )?"
-    r"(better|worse|good|bad)\b"
-)
-_A_MULTIPLIER = re.compile(r"((sign|es|effect) )?(multipl\w+( by)?|polarity|orientation|coin\w*)")
 _ABOUT_SIGN = re.compile(
     r"((effect|es|result) )?(sign|dir|direction|favou?r(s|ed|ing)?)( of)?( the)?"
     r"( (effect|es|result|association|correlation|difference|group))?|in favou?r of"
 )
-_A_CONTROL = re.compile(
-    r"(favou?rs )?(control|ctrl|placebo|sham|comparator|wait(ing)? ?list|usual care|tau|vehicle"
-    r"|no treatment)s?( group)?"
-)
+_AROUND_A_NAME = re.compile(r"\b(favou?rs|group|normal)\b")
 _NAMES_A_GROUP = re.compile(
     r"(?:name )?(?:group|arm|treat|treatment|trt|condition|intervention) ?([12])(?: name| label)?"
 )
 
 
-def weigh_orientation(
-    rows: MappedRows, columns: Sequence[Statements], settings: SheetSettings
-) -> None:
+def orientation_findings(rows: MappedRows, columns: Sequence[Statements]) -> Iterator[Finding]:
     if "reverse" in (*rows.headers, *rows.fill):
         return
-    rows.findings += _control_first(rows, columns)
+    yield from _control_first(rows, columns)
     is_unsigned = not rows.cells.keys() & {"reverse", "direction"}
     for column in columns:
-        if "direction" not in (*settings.columns, *rows.headers, *rows.fill):
-            rows.findings += _unsigned(rows, column)
+        if "direction" not in (*rows.settings.columns, *rows.headers, *rows.fill):
+            yield from _unsigned(rows, column)
         # An effect that the reviewer worked out may have its sign already.
-        if is_unsigned and _runs_both_ways(column) and rows.has_any(*_OF_EACH_GROUP).any():
+        if is_unsigned and column.tells_polarity and rows.has_any(*_OF_EACH_GROUP).any():
             message = (
-                f'column "{column.header}" says that the scales run both ways, but no row is '
-                "reversed, so benefits and harms may cancel out. Set reverse to yes for one kind "
-                "of row, as with a case."
+                f'{rows.table.place}: column "{column.header}" suggests that the scales run both '
+                "ways, but no row is reversed, so benefits and harms may cancel out. Let a case "
+                "set reverse to yes for one kind of row, or to no if the numbers allow for it."
             )
-            rows.remark("warning", message, "grave")
-
-
-def _runs_both_ways(column: Statements) -> bool:
-    if _A_MULTIPLIER.fullmatch(column.title):
-        return {read_choice("direction", cell) for cell in column.distinct.cells} >= {"+", "-"}
-    ways = {text for text in column.texts if text}
-    return len(ways) == 2 and bool(_WAY.search(column.title) or all(map(_WAY.search, ways)))
+            yield Finding("warning", message, gravity="grave")
 
 
 def _unsigned(rows: MappedRows, column: Statements) -> Iterator[Finding]:
@@ -65,19 +48,18 @@ def _unsigned(rows: MappedRows, column: Statements) -> Iterator[Finding]:
     if not _ABOUT_SIGN.fullmatch(column.title):
         return
     are_negative = [
-        read_choice("direction", cell) == "-" or bool(_A_CONTROL.fullmatch(text))
+        read_choice("direction", cell) == "-" or _names_a_control(text)
         for cell, text in zip(column.distinct.cells, column.texts, strict=True)
     ]
     values = np.array([rows.rough_numbers(name) for name in _SIGNED])
     where = column.rows_with(are_negative, True) & (values > 0).any(axis=0)
     is_mixed = not where.all() and not (values < 0).any()
     if is_mixed and (where := where & ~rows.by_case("direction", "reverse")).any():
-        fix = {"cases": [{"when": column.when(where), "set": {"direction": "-"}}]}
-        message = (
-            f"but the effect is read as positive, like all in this sheet. Set {as_setting(fix)}. "
-            "If it is positive, write that case with direction: '+'."
+        message = "but the effect is read as positive, like all in this sheet."
+        yield column.finding("conflict", where, message, _SIGNED).offering(
+            Choice("it is negative", column.case(where, set={"direction": "-"}), is_suggested=True),
+            Choice("it is positive", column.case(where, set={"direction": "+"})),
         )
-        yield column.finding("conflict", where, message, _SIGNED, fix)
 
 
 def _control_first(rows: MappedRows, columns: Sequence[Statements]) -> Iterator[Finding]:
@@ -87,14 +69,21 @@ def _control_first(rows: MappedRows, columns: Sequence[Statements]) -> Iterator[
         return
     first, second = (_is_control(named[group]) for group in "12")
     if (where := first & ~second & ~rows.by_case("reverse")).any():
-        fix = {"cases": [{"when": named["1"].when(where), "set": {"reverse": "yes"}}]}
-        message = (
-            f"but group 1 is taken as the treated group. Set {as_setting(fix)}. If the effect is "
-            "meant to run this way, write that case with reverse: 'no'."
+        column, is_mixed = named["1"], bool((second & ~first).any())
+        message = "but group 1 is taken as the treated group."
+        level: Level = "conflict" if is_mixed else "warning"
+        yield column.finding(level, where, message, _OF_EACH_GROUP).offering(
+            Choice("it is the control", column.case(where, set={"reverse": "yes"}), is_mixed),
+            Choice(
+                "the effect is meant to run this way", column.case(where, set={"reverse": "no"})
+            ),
         )
-        conflict = named["1"].finding("conflict", where, message, _OF_EACH_GROUP, fix)
-        yield conflict if (second & ~first).any() else as_doubt(conflict)
 
 
 def _is_control(column: Statements) -> Mask:
-    return column.rows_with([bool(_A_CONTROL.fullmatch(text)) for text in column.texts], True)
+    return column.rows_with(list(map(_names_a_control, column.texts)), True)
+
+
+def _names_a_control(text: str) -> bool:
+    """With no other word, since "healthy diet" is a treatment."""
+    return bool(CONTROL.search(text)) and not _AROUND_A_NAME.sub("", CONTROL.sub("", text)).strip()

@@ -1,18 +1,21 @@
 """Rows whose SD or SE the sheet says to be another kind of spread."""
 
 import re
-from collections.abc import Iterator, Sequence
-from typing import Any
+from collections.abc import Iterable, Iterator, Sequence
+from dataclasses import replace
 
 import numpy as np
 
 from commensura.arrays import Mask
-from commensura.findings import Finding
-from commensura.sheets.applying.rows import MappedRows, rough_numbers
+from commensura.findings import Finding, Level
+from commensura.questions import Choice
+from commensura.sheets.applying.rows import MappedRows
 from commensura.sheets.values.choices import is_yes
+from commensura.sheets.values.numbers import rough_numbers
 from commensura.sheets.vocabulary.compound import groups_in
-from commensura.sheets.vocabulary.statements import Statements, as_doubt, header_at, meaning_of
-from commensura.wording import as_setting
+from commensura.sheets.vocabulary.concepts import FACTS, GROUPS
+from commensura.sheets.vocabulary.statements import Statements, meaning_of
+from commensura.sheets.vocabulary.words import terms_of
 
 _KINDS = {
     "sd": r"sds?|s d|std?( ?dev)?|st dev|standard deviations?",
@@ -37,6 +40,7 @@ _ABOUT_SPREAD = re.compile(
 )
 _ABOUT_THE_CENTRE = re.compile(r"central tendency|average|mean (or )?median|(mean|data) type")
 _ABOUT_A_KIND = re.compile(r"\b(type|kind|format|reported|units?|stat(istic)?s?|summary)\b")
+_OF_A_SPREAD = {word for word, facts in FACTS.items() if {"sd", "se", "spread"} & {*facts}}
 _ADVICE = {
     "ci": "Give the limits as ci_low{0} and ci_high{0}, or work out the SD.",
     "iqr": "Give a median as median{0}, and its IQR as iqr{0}.",
@@ -49,20 +53,36 @@ _ADVICE = {
 }
 
 
-def weigh_spreads(
+def spread_findings(
     rows: MappedRows, columns: Sequence[Statements], of_control: Sequence[Statements]
-) -> None:
+) -> Iterator[Finding]:
     """Under `arms`, the control's own row says what the spread of group 2 is."""
-    if not rows.cells.keys() & {"sd1", "sd2", "se1", "se2"}:
+    if not (read := rows.cells.keys() & {"sd1", "sd2", "se1", "se2"}):
         return
+    ours = {header for name in read for header in set(rows.origins[name])}
     sources = [(each, "1" if of_control else "12") for each in columns]
     for column, groups in (*sources, *((each, "2") for each in of_control)):
-        for level, kinds in (("conflict", _stated(column)), ("warning", _mentioned(column))):
+        levels: dict[Level, list[str | None]]
+        levels = {"conflict": _stated(column), "warning": _mentioned(column)}
+        for level, kinds in levels.items():
+            if not any(kinds) or _is_of_another_column(column.header, ours, rows.table.columns):
+                continue
             own = "".join(groups_in(column.header)) or groups
             for kind in sorted(set(filter(None, kinds))):
                 stated = column.rows_with(kinds, kind)
                 found = _objections(rows, column, stated, kind, own, bool(of_control))
-                rows.findings += found if level == "conflict" else map(as_doubt, found)
+                yield from (replace(each, level=level) for each in found)
+
+
+def _is_of_another_column(header: str, ours: set[str], headers: Iterable[str]) -> bool:
+    """Dose_var_type tells what Dose_var is: it has a word that our spreads' headers lack."""
+    words = set(terms_of(header))
+    general = {*FACTS, *GROUPS, *(word for each in ours for word in terms_of(each))}
+    others = (set(terms_of(each)) for each in headers if each != header)
+    return any(
+        (each & words) - general and each & _OF_A_SPREAD and each < words | _OF_A_SPREAD
+        for each in others
+    )
 
 
 def _mentioned(column: Statements) -> list[str | None]:
@@ -76,7 +96,7 @@ def _stated(column: Statements) -> list[str | None]:
         return [flagged if is_yes(cell) else None for cell in column.distinct.cells]
     kinds = [meaning_of(text, _PATTERNS) for text in column.texts]
     named = {kind for kind in kinds if kind}
-    if column.is_of_the_past:
+    if column.describes_source:
         return []
     is_about = _ABOUT_SPREAD.search(column.title) or _ABOUT_THE_CENTRE.search(column.title)
     if is_about or column.is_notes:
@@ -86,7 +106,7 @@ def _stated(column: Statements) -> list[str | None]:
     by_cells = (is_all and named) and (
         "se" in named or len(named) > 1 or _ABOUT_A_KIND.search(column.title)
     )
-    return kinds if (by_cells or {"sd", "se"} <= named) and not column.is_of_the_study else []
+    return kinds if (by_cells or {"sd", "se"} <= named) and not column.describes_study else []
 
 
 def _objections(
@@ -102,19 +122,20 @@ def _objections(
             continue
         where = np.logical_or.reduce(list(wrong.values()))
         headers = {
-            "" if by_arm else group: header_at(rows, read_as + group, at)
+            "" if by_arm else group: rows.header_at(read_as + group, at)
             for group, at in wrong.items()
         }
-        as_it_is, as_stated = (_case(column.when(where), each, headers) for each in (read_as, kind))
-        is_mendable = kind in ("sd", "se")
-        advice = (
-            f"Set {as_setting(as_stated)}." if is_mendable else _ADVICE[kind].format(min(wrong))
+        as_it_is, as_stated = (
+            column.case(where, columns={each + group: at for group, at in headers.items()})
+            for each in (read_as, kind)
         )
-        message = (
-            f"but the row's spread is read as an {read_as.upper()} around a mean. {advice} If it "
-            f"has been converted already, say so with {as_setting(as_it_is)}."
-        )
-        yield column.finding("conflict", where, message, ["m1"], as_stated if is_mendable else None)
+        message = f"but the row's spread is read as an {read_as.upper()} around a mean."
+        choices = [Choice("it has been converted already", as_it_is)]
+        if kind in ("sd", "se"):
+            choices.insert(0, Choice(f"it is an {kind.upper()}", as_stated, is_suggested=True))
+        else:
+            message += f" {_ADVICE[kind].format(min(wrong))}"
+        yield column.finding("conflict", where, message, ["m1"]).offering(*choices)
 
 
 def _is_read_as(rows: MappedRows, read_as: str, group: str, kind: str) -> Mask:
@@ -132,7 +153,3 @@ def _is_read_as(rows: MappedRows, read_as: str, group: str, kind: str) -> Mask:
             if np.isclose(own, printed[kind][where], rtol=0.1).mean() > 0.8:
                 return np.zeros(len(rows), dtype=bool)
     return where
-
-
-def _case(when: dict[str, Any], kind: str, headers: dict[str, str]) -> dict[str, Any]:
-    return {"cases": [{"when": when, "columns": {kind + at: h for at, h in headers.items()}}]}

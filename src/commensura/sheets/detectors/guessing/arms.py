@@ -1,59 +1,73 @@
 """Recognise a sheet with one row for each arm, and which arm is the control."""
 
-import re
 from collections import Counter, defaultdict
-from collections.abc import Mapping
+from collections.abc import Collection, Iterator, Mapping
 from dataclasses import dataclass
-from itertools import accumulate, combinations
+from itertools import accumulate, combinations, product
+from typing import Any
 
 import numpy as np
 
 from commensura.sheets.detectors.contents import Contents, nearly_all, typical
-from commensura.sheets.vocabulary.words import FACTS, GROUPS, words_of
+from commensura.sheets.detectors.guessing.family import Family, Kind
+from commensura.sheets.vocabulary.concepts import ARM, DESCRIBE_PEOPLE, FACTS, OUTCOME, STAGES, TIME
+from commensura.sheets.vocabulary.words import Words, is_control, terms_of, words_of
 
-_NAMES_AN_ARM = re.compile(
-    r"\b(arms?|groups?|treat(ment)?s?|trt|tx|t|g|grp|intervention|condition|drug|therapy|exposure)\b"
-)
-_SEPARATES = {"outcome", "outcomes", "endpoint", "measure", "scale", "time", "timepoint", "week"}
 _OF_A_MEASURE = {"mean", "sd", "se", "median", "percent", "age", "dose", "weeks", "duration"}
-_CONTROL = re.compile(
-    r"\b(control|ctrl|con|ctl|placebo|plac|pbo|sham|wait\w*|wl|wlc|tau|usual|standard care|vehicle"
-    r"|saline|untreated|unexposed|none|no (treatment|contact|intervention)|comparator|healthy)\b"
-)
+_PLAIN = ("post", "score", "value")
+_MOST_SEPARATORS = 4
 
 
 @dataclass(frozen=True)
-class ArmRows:
+class ArmColumn:
     column: str
     controls: list[str]
-    is_control_named: bool  # or else it is only the commonest arm, or the last
     others: list[str]
     within: list[str]
-    columns: dict[str, str]  # n, with mean and sd or se, or with arm_events
-    support: str
+    is_named: bool  # whether words name the control; else it is the commonest arm, or the last
+    is_supported: bool  # whether any word shows that the rows are arms at all
     without_control: list[str]  # the studies
+    controls_alone: list[str]
+
+    @property
+    def settings(self) -> dict[str, Any]:
+        return self.with_control(self.controls if self.controls[1:] else self.controls[0])
+
+    def with_control(self, control: str | list[str]) -> dict[str, Any]:
+        within = {"within": self.within} if self.within else {}
+        return {"arms": {"column": self.column, "control": control} | within}
 
 
-@np.errstate(all="ignore")
-def arm_rows(contents: Contents, known: Mapping[str, str]) -> ArmRows | None:
-    """`known` has the headers of the study or author, and of the year."""
-    label = known.get("study") or known.get("author")
-    if not label or not (columns := _results(contents, {label, known.get("year", "")})):
+def arm_column(
+    contents: Contents, labels: Mapping[str, str], results: Collection[str]
+) -> ArmColumn | None:
+    """`labels` has the headers of the study or author, and of the year."""
+    if not (label := labels.get("study") or labels.get("author")):
         return None
-    years = contents.texts(known["year"]) if "year" in known else [""] * len(contents)
-    studies = list(zip(_carried_down(contents.texts(label)), years, strict=True))
-    free = [at for at in contents.headers if at not in (label, *columns.values())]
-    separators = [at for at in free if _SEPARATES & set(words_of(at))][:4]
+    years = contents.texts(labels["year"]) if "year" in labels else [""] * len(contents)
+    studies = _carried_down(contents.texts(label))
+    free = [at for at in contents.headers if at not in (label, labels.get("year"), *results)]
+    separators = [at for at in free if _separates(at)][:_MOST_SEPARATORS]
+    free = [header for header in free if header not in separators]
+    found = []
     for count in range(len(separators) + 1):
         for within in combinations(separators, count):
             sets = defaultdict(list)
-            for at, key in enumerate(zip(studies, *map(contents.texts, within), strict=True)):
+            for at, key in enumerate(
+                zip(studies, years, *map(contents.texts, within), strict=True)
+            ):
                 sets[key].append(at)
             members = list(sets.values())
-            others = [header for header in free if header not in separators]
-            if column := _arm_column(contents, others, members):
-                return _described(contents, column, list(within), columns, members, label)
-    return None
+            for column in _differing(contents, free, members):
+                found.append(_described(contents, column, list(within), members, studies))
+                if found[-1].is_supported:
+                    return found[-1]
+    return found[0] if found else None
+
+
+def _separates(header: str) -> bool:
+    words = {*terms_of(header)}
+    return bool(words & {*OUTCOME, "measure", "scale"}) or any(map(TIME.fullmatch, words))
 
 
 def _carried_down(labels: list[str]) -> list[str]:
@@ -62,113 +76,117 @@ def _carried_down(labels: list[str]) -> list[str]:
     return list(carried)[1:]
 
 
-def _results(contents: Contents, labels: set[str]) -> dict[str, str]:
-    named: dict[str, list[str]] = defaultdict(list)
-    for header in contents.headers:
-        words = [word for word in words_of(header) if word not in ("post", "score", "value")]
-        if header in labels or not words or any(word not in FACTS for word in words):
-            continue
-        facts = {fact for word in words for fact in FACTS[word]}
-        if words[1:] and "events" in facts:  # "number of deaths"
-            facts -= {"n"}
-        for fact in facts if contents.is_numeric(header) else ():
-            named[fact].append(header)
-    sizes = [
-        at for at in named["n"] if contents.are_counts(at) and typical(contents.counts(at)) > 1
-    ]
-    if not sizes:
-        return {}
-    for mean in named["m"]:
-        for spread in ("sd", "se"):
-            for header in named[spread]:
-                if nearly_all((values := contents.numbers(header)) >= 0, values):
-                    return {"n": sizes[0], "mean": mean, spread: header}
-    changes = {
-        fact: header
-        for header in filter(contents.is_numeric, contents.headers)
-        for word in words_of(header)
-        if "change" in words_of(header) and len(words_of(header)) == 2
-        for fact in FACTS.get(word, ())
-    }
-    if changes.keys() >= {"m", "sd"}:
-        return {"n": sizes[0], "change_mean": changes["m"], "change_sd": changes["sd"]}
-    if named["median"]:
-        quantiles = ("median", "lower_quartile", "upper_quartile", "min", "max", "iqr")
-        found = {fact: named[fact][0] for fact in quantiles if named[fact]}
-        return {"n": sizes[0], **found} if len(found) > 1 else {}
-    totals = contents.counts(sizes[0])
-    counts = [
-        header
-        for header in contents.headers
-        if header not in (*labels, *sizes) and not _is_code(header, contents)
-        if contents.is_numeric(header) and contents.are_counts(header)
-        if nearly_all((values := contents.counts(header)) <= totals, values, totals)
-    ]
-    events = [header for header in counts if header in named["events"]]
-    events = events or [header for header in counts if not _OF_A_MEASURE & set(words_of(header))]
-    return {"n": sizes[0], "arm_events": events[0]} if len(events) == 1 else {}
-
-
-def _is_code(header: str, contents: Contents) -> bool:
-    is_named = {"id", "year", "no", "nr", *_SEPARATES} & set(words_of(header))
-    is_group = _NAMES_AN_ARM.search(header.casefold())
-    return bool(is_named or is_group or set(contents.levels(header)) <= {"0", "1"})
-
-
-def _arm_column(contents: Contents, headers: list[str], sets: list[list[int]]) -> str | None:
-    """The column that differs between the rows of each study, and says so by its name or values."""
-    if sum(len(rows) > 1 for rows in sets) < 0.8 * len(sets):
-        return None
-    for header in headers:
+def _differing(contents: Contents, headers: list[str], sets: list[list[int]]) -> Iterator[str]:
+    """The columns that differ between the rows of each study, with values that recur."""
+    several = [rows for rows in sets if len(rows) > 1]
+    for header in headers if 2 * sum(map(len, several)) >= len(contents) else ():
         texts = contents.texts(header)
-        spaced = re.sub(r"[\W_]+", " ", header.casefold())
-        is_named = _NAMES_AN_ARM.search(spaced) or any(map(_is_control, set(texts)))
-        distinct = sum(len({texts[at] for at in rows} - {""}) == len(rows) for rows in sets)
-        if (
-            is_named
-            and distinct >= 0.8 * len(sets)
-            and (len(set(texts)) < len(texts) or not sets[1:])
-        ):
-            return header
-    return None
+        distinct = sum(len({texts[at] for at in rows} - {""}) == len(rows) for rows in several)
+        ((_, commonest),) = Counter(texts).most_common(1)
+        recurs = commonest > 1 if _is_named(header, texts) else 2 * commonest > len(sets) > 1
+        if distinct >= 0.8 * len(several) and (recurs or len(sets) == 1):
+            yield header
 
 
-def _is_control(text: str) -> bool:
-    spaced = re.sub(r"[\W_]+", " ", text.casefold())
-    is_combined = "+" in text or " plus " in spaced
-    return GROUPS.get(spaced) == ["2"] or (bool(_CONTROL.search(spaced)) and not is_combined)
+def _is_named(header: str, texts: list[str]) -> bool:
+    return bool(ARM.search(words_of(header))) or any(map(is_control, set(texts)))
 
 
 def _described(
-    contents: Contents,
-    column: str,
-    within: list[str],
-    columns: dict[str, str],
-    sets: list[list[int]],
-    label: str,
-) -> ArmRows:
+    contents: Contents, column: str, within: list[str], sets: list[list[int]], studies: list[str]
+) -> ArmColumn:
     texts, levels = contents.texts(column), contents.levels(column)
-    named = [text for text, _ in levels.most_common() if _is_control(text) or text == "0"]
-    named = [text for text in named if text.casefold() != "low"]  # as often a dose
+    named = [text for text, _ in levels.most_common() if is_control(text) or text == "0"]
     controls: list[str] = []
     for text in named:  # two names for the control must never meet in a study
         if all(sum(texts[at] in (*controls, text) for at in rows) < 2 for rows in sets):
             controls.append(text)
     controls = controls or [Counter(dict(reversed(levels.items()))).most_common(1)[0][0]]
-    studies = _carried_down(contents.texts(label))
-    has_control = {studies[at] for at, text in enumerate(texts) if text in controls}
-    support = (
-        "each arm has an average, a spread and a size"
-        if "arm_events" not in columns
-        else "the events are whole numbers within each arm's size"
+    has_control, has_other = (
+        dict.fromkeys(studies[at] for at, text in enumerate(texts) if (text in controls) == side)
+        for side in (True, False)
     )
-    return ArmRows(
+    return ArmColumn(
         column,
         controls,
-        bool(named),
         [text for text in levels if text not in controls],
         within,
-        columns,
-        support,
-        [study for study in dict.fromkeys(studies) if study and study not in has_control],
+        bool(named),
+        _is_named(column, texts),
+        [study for study in has_other if study and study not in has_control],
+        [study for study in has_control if study and study not in has_other],
     )
+
+
+@np.errstate(all="ignore")
+def one_group_families(contents: Contents, labels: Collection[str]) -> list[Family]:
+    """Each outcome's size with its mean, median or events, under the names of an arm's columns."""
+    named: dict[Words, dict[str, list[str]]] = defaultdict(lambda: defaultdict(list))
+    for header in contents.headers:
+        words = [word for word in terms_of(header) if word not in _PLAIN]
+        facts = {fact for word in words for fact in FACTS.get(word, ())}
+        if words[1:] and facts & {"events", "m", "sd"}:  # "number of deaths", "sample mean"
+            facts -= {"n"}
+        if {"m", "sd"} <= facts or {"m", "se"} <= facts:  # "SD of the mean"
+            facts -= {"m"}
+        for fact in facts if header not in labels and contents.is_numeric(header) else ():
+            named[tuple(word for word in words if word not in FACTS)][fact].append(header)
+    sizes = {
+        outcome: [
+            at for at in own["n"] if contents.are_counts(at) and typical(contents.counts(at)) > 1
+        ]
+        for outcome, own in named.items()
+    }
+    every_size = [at for outcome in sorted(sizes, key=len) for at in sizes[outcome]]
+    families = []
+    for outcome, own in sorted(named.items(), key=lambda each: len(each[0])):
+        stages = {STAGES[word][0] for word in outcome if word in STAGES}
+        if every_size and "pre" not in stages and not DESCRIBE_PEOPLE & {*outcome}:
+            size = (sizes[outcome] or every_size)[0]
+            if columns := _results(contents, own, size, "change" in stages):
+                kind: Kind = "counts" if "arm_events" in columns else "means"
+                name = " ".join(word for word in outcome if word not in STAGES)
+                families.append(Family(kind, {"n": size} | columns, _SUPPORT[kind], outcome=name))
+    if families or not sizes.get(()):
+        return families
+    counts = [
+        header
+        for header in contents.headers
+        if header not in (*labels, *every_size) and not _OF_A_MEASURE & {*terms_of(header)}
+        if _may_be_events(contents, header, every_size[0])
+    ]
+    doubt = "the header does not say that it counts events"
+    columns = {"n": every_size[0], "arm_events": "".join(counts[:1])}
+    return [Family("counts", columns, _SUPPORT["counts"], doubt)] * (len(counts) == 1)
+
+
+_SUPPORT = {
+    "means": "each row has an average, a spread and a size",
+    "counts": "the events are whole numbers within each row's size",
+}
+
+
+def _results(
+    contents: Contents, own: dict[str, list[str]], size: str, is_change: bool
+) -> dict[str, str]:
+    for mean, spread in product(own["m"], ("sd",) if is_change else ("sd", "se")):
+        for header in own[spread]:
+            if nearly_all((values := contents.numbers(header)) >= 0, values):
+                prefix = "change_" * is_change
+                return {f"{prefix}mean": mean, f"{prefix}{spread}": header}
+    quantiles = ("median", "lower_quartile", "upper_quartile", "min", "max", "iqr")
+    if own["median"] and len(found := {at: own[at][0] for at in quantiles if own[at]}) > 1:
+        return found
+    events = [at for at in own["events"] if at != size and _may_be_events(contents, at, size)]
+    return {"arm_events": events[0]} if len(events) == 1 else {}
+
+
+def _may_be_events(contents: Contents, header: str, size: str) -> bool:
+    words = terms_of(header)
+    is_code = {"id", "year", "nr"} & {*words} or words == ("no",) or _separates(header)
+    if is_code or ARM.search(header.casefold()) or set(contents.levels(header)) <= {"0", "1"}:
+        return False
+    if not (contents.is_numeric(header) and contents.are_counts(header)):
+        return False
+    values, totals = contents.counts(header), contents.counts(size)
+    return nearly_all(values <= totals, values, totals)

@@ -9,7 +9,8 @@ from commensura.arrays import Floats
 from commensura.columns import COLUMNS
 from commensura.sheets.detectors.contents import Contents, Part, given, nearly_all, typical
 from commensura.sheets.detectors.guessing.family import Family
-from commensura.sheets.vocabulary.words import ESTIMATES, PRECISIONS, Words, without, words_of
+from commensura.sheets.vocabulary.concepts import ESTIMATES, PRECISIONS
+from commensura.sheets.vocabulary.words import Words, terms_of, without
 
 _RATIOS = ("odds_ratio", "risk_ratio", "hazard_ratio")
 _METRICS = {
@@ -104,7 +105,7 @@ def _telling(words: Words) -> Words:
 
 
 def _estimate(header: str, ours: Mapping[str, str], contents: Contents) -> _Named | None:
-    words = _telling(words_of(header))
+    words = _telling(terms_of(header))
     if {"es", "z"} <= set(words):
         words = (*without(words, "z"), "fisherz")
     meanings = [ESTIMATES[word][0] for word in words if word in ESTIMATES]
@@ -125,14 +126,14 @@ def _estimate(header: str, ours: Mapping[str, str], contents: Contents) -> _Name
 
 
 def _precisions(header: str, ours: Mapping[str, str], contents: Contents) -> Iterator[_Named]:
-    words = _telling(words_of(header))
+    words = _telling(terms_of(header))
     if header in ours:
         if meaning := _KNOWN_PRECISIONS.get(ours[header]):
             yield _Named(header, meaning, ())
     elif word := next((word for word in words if word in PRECISIONS), None):
         if contents.is_numeric(header) and not contents.shape(header):
             yield _Named(header, PRECISIONS[word][0], without(words, word))
-    elif "ci" in words_of(header) and contents.shape(header) == "limits":
+    elif "ci" in terms_of(header) and contents.shape(header) == "limits":
         yield _Named(header, "limits", words)
 
 
@@ -140,7 +141,7 @@ def _belonging(
     estimate: _Named, estimates: list[_Named], precisions: list[_Named], contents: Contents
 ) -> dict[str, str]:
     """Of each kind, the precision that repeats the estimate's words, or else follows it."""
-    own = {*words_of(estimate.header), "es", "effect"}
+    own = {*terms_of(estimate.header), "es", "effect"}
     position = contents.headers.index
     ranked = []
     for each in precisions:
@@ -254,9 +255,9 @@ def _with_spread(
 def _stated_metric(contents: Contents, values: Floats) -> str | None:
     """The metric that a column such as "Measure" names in every row."""
     for header in contents.headers:
-        if not {"measure", "metric", "type", "statistic", "index"} & set(words_of(header)):
+        if not {"measure", "metric", "type", "statistic", "index"} & set(terms_of(header)):
             continue
-        kinds = {" ".join(words_of(text)) for text in contents.levels(header)}
+        kinds = {" ".join(terms_of(text)) for text in contents.levels(header)}
         meanings = {ESTIMATES.get(kind, [""])[0] for kind in kinds}
         # Beside "OR", only a negative value shows that the effects are logarithms.
         if len(metrics := {_METRICS.get(each) for each in meanings}) == 1 and None not in metrics:

@@ -1,12 +1,16 @@
 """A family is the headers that together give one result in each row."""
 
 from dataclasses import dataclass
-from typing import Literal
+from typing import Literal, TypeAlias
+
+Kind: TypeAlias = Literal[
+    "means", "counts", "quantiles", "sizes", "estimate", "test", "long", "label"
+]
 
 
 @dataclass(frozen=True)
 class Family:
-    kind: Literal["means", "counts", "quantiles", "sizes", "estimate", "test", "long", "label"]
+    kind: Kind
     columns: dict[str, str]  # our column -> the header
     support: str = ""  # what in the values bears the guess out
     doubt: str = ""  # why it cannot be relied on; empty if it can

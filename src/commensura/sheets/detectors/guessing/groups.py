@@ -14,15 +14,14 @@ from commensura.columns import COLUMNS
 from commensura.sheets.detectors.contents import Contents, Part, given, nearly_all, typical
 from commensura.sheets.detectors.guessing.family import Family
 from commensura.sheets.values.compound import labels_in
-from commensura.sheets.vocabulary.words import (
+from commensura.sheets.vocabulary.concepts import (
+    DESCRIBE_PEOPLE,
     FACTS,
     GROUPS,
     REFERENCE_WORDS,
     STAGES,
-    Words,
-    without,
-    words_of,
 )
+from commensura.sheets.vocabulary.words import Words, terms_of, without
 
 Pair: TypeAlias = tuple[Part, Part]
 Key: TypeAlias = tuple[Words, str, str]  # the outcome, the stage and the statistic
@@ -33,10 +32,6 @@ _NAMED: Contrast = ((_FIRST,), (_SECOND,))
 _STEMS = "|".join({fact for facts in FACTS.values() for fact in facts})
 _OF_A_GROUP = re.compile(rf"(?:(pre|change)_)?({_STEMS})([12])")
 _COUNTING = ("n", "no", "num", "number", "with", "total")
-_DESCRIBE_PEOPLE = frozenset(
-    {"age", "ages", "male", "males", "female", "females", "women", "men", "sex", "gender"}
-    | {"education", "duration", "excluded", "dose", "followup", "sessions", "dropout", "dropouts"}
-)
 # Words for a group that are also met in the names of outcomes, as in low back pain.
 _EVERYDAY = ("high", "low", "drug", "active", "co", "con", "comp", "int", "usual", "tau")
 _TIMES: dict[Words, str] = {
@@ -59,7 +54,7 @@ class Reading:
 
 
 def _readings(header: str, contents: Contents, beside_sizes: set[str]) -> Iterator[Reading]:
-    words = words_of(header)
+    words = terms_of(header)
     if words == ("se",) and ("s", "c") in contents.words:  # as in Ne, Me, Se, Nc, Mc, Sc
         words = ("s", "e")
     if (capital := re.sub(r"\bn\b", "N", header)) != header and capital in contents.headers:
@@ -177,7 +172,7 @@ def strays(contents: Contents, taken: Mapping[str, str]) -> dict[str, str]:
         name: each.part.header
         for each in _all_readings(contents, taken)
         if each.rest in _NAMED and not each.stage and each.fact in ("n", "m", "sd", "se", "events")
-        if {"n", "mean", "sd", "se", "events"} & set(words_of(each.part.header))
+        if {"n", "mean", "sd", "se", "events"} & set(terms_of(each.part.header))
         if (name := each.fact + each.rest[0].strip("<>")) not in taken
         if nearly_all(COLUMNS[name].range.holds(values := contents.numbers(each.part)), values)
         if COLUMNS[name].kind != "count" or contents.are_counts(each.part)
@@ -246,7 +241,7 @@ class _Pairs:
             (key, pair)
             for key, parts in sides[0].items()
             for pair in zip(parts, sides[1].get(key, ()), strict=False)
-            if pair[0] != pair[1] and not _DESCRIBE_PEOPLE & set(key[0])
+            if pair[0] != pair[1] and not DESCRIBE_PEOPLE & set(key[0])
         ]
         # If each group has one size they are a pair, even if a stray word sets them apart.
         lone = [
@@ -273,7 +268,7 @@ class _Pairs:
 
     def _named(self, family: Family, outcome: Words) -> Family:
         headers = [header for name, header in family.columns.items() if name[-1] == "1"]
-        in_order = [word for word in words_of(headers[0]) if word in outcome]
+        in_order = [word for word in terms_of(headers[0]) if word in outcome]
         # In "Brain" against "No brain", the word that both share names the groups.
         if self.contrast[0] or not _is_reference(self.contrast[1]):
             family = replace(family, outcome=" ".join(dict.fromkeys(in_order)))
@@ -282,7 +277,7 @@ class _Pairs:
             for group in "12"
         )
         # Beside a name that we do not know, a lone c may be anything.
-        is_letter = self.contrast != _NAMED and "c" in without(words_of(second), *words_of(first))
+        is_letter = self.contrast != _NAMED and "c" in without(terms_of(second), *terms_of(first))
         is_told = _is_reference(self.contrast[1]) > _is_reference(self.contrast[0])
         if is_told and not is_letter and first not in self.contents.repeated:
             return family
@@ -403,7 +398,7 @@ class _Pairs:
 
     def _counts(self, outcome: Words) -> Family | None:
         events, others = (self.pairs.get((outcome, "", at)) for at in ("events", "nonevents"))
-        if not events and others and _SURVIVED & set(words_of(others[0].header)):
+        if not events and others and _SURVIVED & set(terms_of(others[0].header)):
             events = others
         return self._table(outcome, events) if events else None
 
@@ -426,7 +421,7 @@ class _Pairs:
         if self.contents.shape(events[0].header) == "fraction":
             sizes = Part(events[0].header, 1), Part(events[1].header, 1)
         if sizes and others == sizes:  # "no" is a number, or the opposite of yes
-            is_answer = "yes" in words_of(events[0].header)
+            is_answer = "yes" in terms_of(events[0].header)
             sizes, others = (None, others) if is_answer else (sizes, None)
         totals = self._people(sizes) if sizes else np.full(len(counts), np.nan)
         if others:
@@ -454,7 +449,7 @@ class _Pairs:
         if not nearly_all((values >= 0) & (values <= 100), values):
             return None
         doubt = "the headers do not say that these are shares with the outcome"
-        is_said = "risk" in words_of(risks[0].header) or FACTS.get("".join(outcome)) == ["events"]
+        is_said = "risk" in terms_of(risks[0].header) or FACTS.get("".join(outcome)) == ["events"]
         support = "both groups have a share or percentage, and a size"
         columns = _by_group({"risk": risks, "n": sizes})
         return Family("counts", columns, support, "" if is_said else doubt)

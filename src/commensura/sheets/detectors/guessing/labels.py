@@ -10,9 +10,9 @@ from commensura.columns import COLUMNS
 from commensura.sheets.detectors.contents import Contents, given, nearly_all, typical
 from commensura.sheets.detectors.guessing.family import Family
 from commensura.sheets.values.choices import read_choice
-from commensura.sheets.values.edits import statistic_named
-from commensura.sheets.vocabulary.names import key
-from commensura.sheets.vocabulary.words import FACTS, words_of
+from commensura.sheets.vocabulary.concepts import CITATION, FACTS
+from commensura.sheets.vocabulary.names import statistic_named
+from commensura.sheets.vocabulary.words import key, terms_of
 
 _OF_A_STUDY = r"(study|studies|paper|article|trial|publication|ref|reference|citation|cite|source)"
 # Each is a pattern over a header's words, run together. Those that come first are preferred.
@@ -22,7 +22,6 @@ _STUDY = (
     r"(first|lead)?authors?(names?)?|(full|long)(cite|citation|ref|reference)|name|label|title",
     rf"{_OF_A_STUDY}(no|nr|num|number|n)|(sample|cohort)(id|key|code)|id|estudio|studie|[eé]tudes?|autor|auteur",
 )
-_CITATION = re.compile(r"[^\W\d]{2}.*(19|20)\d\d|et al")
 _YEAR = r"(pub|publ|publication|study)?(year|yr)(pub|publication|published)?|published|jahr|año|ano"
 _SIGNS = {
     "direction": r"(effect|es)?(sign|direction|dir)(effect|es)?",
@@ -59,7 +58,7 @@ def single_columns(contents: Contents, taken: Mapping[str, str]) -> list[Family]
 
 
 def spelt(header: str) -> str:
-    return "".join(words_of(header))
+    return "".join(terms_of(header))
 
 
 def _matching(pattern: str, headers: list[str], test: Callable[[str], bool]) -> list[str]:
@@ -80,7 +79,7 @@ def _study(contents: Contents, free: list[str], taken: Mapping[str, str]) -> Ite
         levels = contents.levels(header)
         if authors and (len(levels) < len(authors) or contents.is_numeric(header)):
             continue
-        cited = sum(count for text, count in levels.items() if _CITATION.search(text[:200]))
+        cited = sum(count for text, count in levels.items() if CITATION.search(text[:200]))
         is_cited = cited > 0.7 * len(contents)
         # A "source" of three kinds in sixty rows is a moderator.
         is_varied = len(levels) >= min(len(contents), 2) and len(levels) ** 2 >= len(contents) / 2
@@ -127,9 +126,9 @@ def _size(contents: Contents, free: list[str], taken: Mapping[str, str]) -> Iter
     named = [
         header
         for header in free
-        if any(FACTS.get(word) == ["n"] for word in words_of(header))
-        if all(FACTS.get(word) == ["n"] or word in _WHOLE_SAMPLE for word in words_of(header))
-        if spelt(header) not in ("sample", "number", "num") and "number" not in words_of(header)
+        if any(FACTS.get(word) == ["n"] for word in terms_of(header))
+        if all(FACTS.get(word) == ["n"] or word in _WHOLE_SAMPLE for word in terms_of(header))
+        if spelt(header) not in ("sample", "number", "num") and "number" not in terms_of(header)
         if contents.is_numeric(header) and contents.are_counts(header)
         if typical(contents.counts(header)) >= 4
     ]
@@ -147,7 +146,7 @@ def _signs(contents: Contents, free: list[str], _: Mapping[str, str]) -> Iterato
             doubt = "" if is_read else f"its values do not say what they mean as {name}"
             yield Family("label", {name: header}, f"its values are those of {name}", doubt)
     for header in free:
-        if words_of(header)[:1] == ("reverse",):  # metaConvert has one for each statistic
+        if terms_of(header)[:1] == ("reverse",):  # metaConvert has one for each statistic
             yield Family("label", {"reverse": header}, doubt="it may be for some statistics only")
     for header in _matching(_EXCLUDE, free, lambda at: bool(contents.levels(at))):
         is_count = contents.is_numeric(header) and not set(contents.levels(header)) <= {"0", "1"}
@@ -178,7 +177,7 @@ def _long_layout(contents: Contents, free: list[str], taken: Mapping[str, str]) 
     values = _matching(_VALUE, free, contents.is_numeric)
     for header in free if values and "statistic" not in taken else ():
         words = {"type", "kind", "statistic", "stat", "test", "metric", "measure", "index"}
-        if not words & set(words_of(header)) or contents.is_numeric(header):
+        if not words & set(terms_of(header)) or contents.is_numeric(header):
             continue
         levels = contents.levels(header)
         known = sum(count for text, count in levels.items() if kind_of_statistic(text))
