@@ -8,7 +8,7 @@ import pytest
 from click.testing import CliRunner
 
 from commensura.cli import main
-from commensura.cli.checking.reading import Checker
+from commensura.drafting.checked import Checker
 from commensura.settings import load_config
 
 CONFIG = Path("config/config.yaml")
@@ -44,11 +44,10 @@ def effects():
 
 
 def uncomment(*names):
-    text = re.sub(
-        rf"(?m)^( *)# ({'|'.join(map(re.escape, names))}):(?! \[dose)",  # not forest's example
-        r"\1\2:",
-        CONFIG.read_text(encoding="utf-8"),
-    )
+    """The first line that starts with each."""
+    text = CONFIG.read_text(encoding="utf-8")
+    for name in names:
+        text = re.sub(rf"(?m)^( *)# ({re.escape(name)}):", r"\1\2:", text, count=1)
     CONFIG.write_text(text, encoding="utf-8")
 
 
@@ -114,15 +113,15 @@ def test_a_standard_error_is_that_of_its_own_estimate(draft):
 
 def test_a_guess_without_support_is_a_comment_that_works_once_used(draft):
     said = draft("study,Estimate,lower,upper / A,2,1,4 / B,3,1.5,6")
-    assert all(word in said for word in ("CHECK", "Estimate", "hazard_ratio"))
+    assert all(word in said for word in ("Provisional", "Estimate", "which ratio"))
     assert not any(each.is_sound for each in analyses().values())
     uncomment("odds_ratio", "ci_low", "ci_high")
     assert effects() == ("odds_ratio", pytest.approx([math.log(2), math.log(3)]))
 
 
-def test_arms_without_a_named_control_are_asked_about_and_labelled(draft):
+def test_arms_without_a_named_control_are_asked_about(draft):
     said = draft("Study,T,N,Mean,SD / A,1,40,9,2 / A,2,42,10,2 / B,1,25,9,4 / B,2,25,10,4")
-    assert re.search('CHECK: Is "2" the control in column "T"', said)
+    assert 'Is "2" the control in column "T"' in said
     assert effects() == ("d", pytest.approx([-0.5, -0.25]))
 
 
@@ -154,10 +153,11 @@ def test_lost_rows_are_told_what_they_need_and_a_computed_r_is_set_aside(draft):
         "Study,ES_type,ES,mean_2,n_1,n_2,sd_1,sd_2,r / A,t-test,-3,,18,,,,.6 / "
         "B,f-test,9,,9,9,,,.6 / C,mean,11,10,20,20,2,2,.243"
     )
-    opening = " ".join(CONFIG.read_text(encoding="utf-8").replace("##", "").split()[:300])
-    assert re.search(r"1 row left out \(3\)\..*direction", opening)
-    assert "add 1 row. # - {when: {n_2: {blank: false}}, set: {design: dichotomized}}" in opening
-    uncomment("- {when")
+    text = " ".join(CONFIG.read_text(encoding="utf-8").replace("##", "").split())
+    assert re.search(r"1 row left out \(3\)\..*direction", text)
+    assert "How were the two groups made? It would add 1 row." in text
+    split = "- {when: {n_2: {blank: false}}, set: {design: dichotomized}}"
+    CONFIG.write_text(CONFIG.read_text(encoding="utf-8").replace(f"# {split}", split), "utf-8")
     metric, found = effects()
     assert (metric, len(found), found[0]) == ("r", 2, pytest.approx(-0.6))
 
@@ -172,15 +172,15 @@ def test_one_group_before_and_after_is_paired_and_its_correlation_is_not_assumed
 
 def test_scales_that_run_both_ways_are_asked_about(draft):
     said = draft("study,d,n,Higher is better / A,.5,40,yes / B,-.3,40,no / C,.2,40,yes")
-    assert re.search('CHECK: .*"Higher is better"', said)
-    uncomment("- {when")
+    assert '"Higher is better" suggests that the scales run both ways' in said
+    uncomment('- {when: {Higher is better: "no"}, set')
     assert effects() == ("d", pytest.approx([0.5, 0.3, 0.2]))
 
 
 def test_effects_of_an_unknown_kind_are_not_called_d_in_silence(draft):
-    assert "CHECK" in draft("Paper,Sex,Effect size,Sampling variance / Alder,M,0.31,0.02")
-    assert effects() == ("d", [0.31])
-    assert "unconfirmed" in next(iter(load_config().analyses.values())).description
+    draft("Paper,Sex,Effect size,Sampling variance / Alder,M,0.31,0.02")
+    assert effects()[1] == [0.31]
+    assert "Effect size" in next(iter(load_config().analyses.values())).to_confirm["metric"]
 
 
 @pytest.mark.parametrize(("headers", "cells"), [("n", "4"), ("N,reps", "120,4")])

@@ -39,12 +39,13 @@ def test_the_settings_are_valid_and_are_the_recommended_ones(run):
     assert analysis_in("Ann's review (v2)").model_dump() == expected.model_dump()
 
 
-def test_every_setting_is_there_and_works_once_uncommented(run):
+def test_the_file_is_short_and_its_offers_work_once_uncommented(run):
     run("validation", "--metric", "d")
     path = Path("validation/config/config.yaml")
     text = re.sub(r"(?m)^( *)# ", r"\1", path.read_text(encoding="utf-8"))
     path.write_text(text, encoding="utf-8")
-    assert all(f" {name}:" in text for name in Analysis.model_fields)
+    assert len(text.splitlines()) < 30
+    assert "docs/settings.md" in text
     analysis = analysis_in("validation")
     assert (analysis.metric, analysis.model.moderators) == ("d", ["year"])
 

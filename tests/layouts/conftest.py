@@ -3,7 +3,7 @@
 import pytest
 
 import commensura as cm
-from commensura.cli.new_review.outcomes import draft_outcomes
+from commensura.drafting.layouts import draft_outcomes
 from commensura.settings import SheetSettings
 from commensura.sheets.files.opening import read_table
 

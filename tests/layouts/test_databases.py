@@ -92,7 +92,7 @@ def test_metalab_rows_have_the_columns_of_their_design(saved, drafted):
     }
     for name, values in expected.items():
         np.testing.assert_array_equal(rows[name], values)
-    assert "corr_imputed" in drafted(path).outcomes[0].question
+    assert "corr_imputed" in str(drafted(path).outcomes[0].questions[0].choices)
     guessed = cm.read_studies(path, columns={"r_within": ["corr", "corr_imputed"]})
     assert guessed.rows["r_within"].tolist()[2:] == [0.6, 0.3]
 
@@ -113,14 +113,14 @@ def metapsy_with(sign, more=""):
 @pytest.mark.parametrize("sign", [1, -1])
 def test_metapsy_rows_are_all_used_with_one_sign(saved, drafted, sign):
     path = saved(metapsy_with(sign))
-    assert drafted(path).outcomes[0].question is None
+    assert drafted(path).outcomes[0].questions == ()
     found = cm.convert(path, "d")["yi"].tolist()
     assert found == pytest.approx([-0.49, -0.74, -0.6, -0.4, -0.7], abs=0.02)
 
 
 def test_metapsy_means_that_run_against_the_rest_are_asked_about(saved, drafted):
     path = saved(metapsy_with(1, "Gum,cbt,wl,msd,12,4,30,10,4,30,NA,NA,-0.49,0.26\n"))
-    assert "from the rest: 7." in drafted(path).outcomes[0].question
+    assert "from the rest: 7." in drafted(path).outcomes[0].questions[0].text
     assert any("from the rest: 7." in each.message for each in cm.read_studies(path).findings)
     mended = cm.read_studies(path, cases=[{"when": {"study": "Gum"}, "set": {"reverse": "yes"}}])
     assert not any("from the rest" in each.message for each in mended.findings)

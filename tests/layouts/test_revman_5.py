@@ -92,7 +92,7 @@ def test_a_generic_ratio_may_be_exported_as_its_logarithm(saved, drafted, as_dra
         "hazard_ratio",
         {"tau2": "DL"},
     )
-    assert outcome.question is None
+    assert outcome.questions == ()
     effects, _ = as_drafted(saved(text), 1)
     assert effects["yi"].tolist() == pytest.approx([math.log(0.5), 0], abs=1e-6)
     assert effects["vi"].tolist() == pytest.approx([0.04, 0.04])
@@ -169,7 +169,7 @@ def test_a_generic_measure_is_drafted_by_its_name(
 ):
     path = saved(generic_review(measure, estimates, is_logged), "review.rm5")
     (outcome,) = drafted(path).outcomes
-    assert (outcome.settings["metric"], outcome.question) == (metric, None)
+    assert (outcome.settings["metric"], outcome.questions) == (metric, ())
     assert as_drafted(path)[0]["yi"].tolist() == pytest.approx(estimates)
 
 
@@ -182,7 +182,7 @@ def test_rows_on_another_metric_are_left_out_when_invalid_rows_are(saved):
 
 def test_studies_that_revman_does_not_total_are_asked_about(saved, drafted):
     path = saved(generic_review("Hazard Ratio", (0.4, 0.9), True, 'TOTALS="NO"'), "review.rm5")
-    assert "without a total" in drafted(path).outcomes[0].question
+    assert "without a total" in drafted(path).outcomes[0].questions[0].text
     warnings = [each.message for each in cm.read_studies(path).findings if each.level == "warning"]
     assert any("without any total" in each for each in warnings)
 

@@ -9,7 +9,7 @@ import pandas as pd
 import pytest
 
 import commensura as cm
-from commensura.cli.new_review.folder import start_review
+from commensura.drafting.folder import start_review
 from commensura.errors import InputError
 from commensura.settings import load_config
 from commensura.sheets.files import package_files
@@ -83,7 +83,7 @@ def test_the_measure_and_the_model_follow_from_estimates_and_weights(outcomes, m
     for weights, model in models:
         (outcome,) = outcomes(rows(y, v, weights, is_ratio=is_ratio))
         assert (outcome.settings["metric"], outcome.settings["model"]) == (metric, model)
-        assert outcome.question is None
+        assert outcome.questions == ()
 
 
 def test_peto_and_nonevents_are_recognised(outcomes, saved, as_drafted):
@@ -103,13 +103,13 @@ def generic(is_ratio=True, data=None, **others):
 @pytest.mark.parametrize(("is_ratio", "choice"), [(True, "risk_ratio"), (False, "mean_difference")])
 def test_a_generic_estimate_gets_a_question(outcomes, is_ratio, choice):
     (outcome,) = outcomes(generic(is_ratio))
-    assert choice in outcome.question
+    assert {"metric": choice} in [each.settings for each in outcome.questions[0].choices]
     assert "unstated" in outcome.settings["title"]
 
 
 def test_a_generic_estimate_may_be_named_in_its_title(outcomes):
     (outcome,) = outcomes(generic(**{"Analysis name": "Falls (adjusted OR)"}))
-    assert (outcome.settings["metric"], outcome.question) == ("odds_ratio", None)
+    assert (outcome.settings["metric"], outcome.questions) == ("odds_ratio", ())
 
 
 def test_adjusted_estimates_prevail_over_the_counts_beside_them(saved, as_drafted):
@@ -127,10 +127,11 @@ def test_a_log_ratio_is_never_pooled_as_a_difference():
 def test_what_the_file_does_not_store_or_contradicts_is_asked(outcomes):
     table = rows(*MEASURES["risk_ratio"])
     nothing = dict.fromkeys(["Weight", "Mean", "CI start", "CI end"], 0)
-    assert "tau2: DL" in outcomes(table.assign(**nothing))[0].question
-    assert "weights" in outcomes(table.assign(Weight=[70, 10, 10, 10]))[0].question
+    asked = outcomes(table.assign(**nothing))[0].questions
+    assert {"model": {"tau2": "DL"}} in [at.settings for each in asked for at in each.choices]
+    assert "weights" in outcomes(table.assign(Weight=[70, 10, 10, 10]))[0].questions[0].text
     changed = table.assign(**{"Control cases": [30, 28, 15, 71]})
-    assert '"Elm"' in outcomes(changed)[0].question
+    assert '"Elm"' in outcomes(changed)[0].questions[0].text
 
 
 def test_subgroups_without_a_total_are_separate_analyses(outcomes):
@@ -188,10 +189,10 @@ def test_a_fault_of_an_outcome_holds_for_its_rows_with_no_stored_result(saved):
 def test_the_reasons_for_a_risk_of_bias_are_no_evidence_of_the_design(saved, outcomes):
     support = {"Bias arising from the randomization process (support)": "Cluster randomised trial"}
     table = rows(*MEASURES["risk_ratio"], **support)
-    assert outcomes(table)[0].question is None
+    assert outcomes(table)[0].questions == ()
     assert len(cm.convert(saved(table.to_csv(index=False)), "risk_ratio")) == 4
     footnoted = rows(*MEASURES["risk_ratio"], Footnotes="Cluster randomised")
-    assert outcomes(footnoted)[0].question is None
+    assert outcomes(footnoted)[0].questions == ()
 
 
 @pytest.fixture

@@ -6,8 +6,9 @@ import pandas as pd
 import pytest
 
 from commensura.sheets.detectors.contents import Contents
-from commensura.sheets.detectors.guessing.arms import arm_rows
+from commensura.sheets.detectors.guessing.arms import arm_column
 from commensura.sheets.detectors.guessing.families import guess_families, guessed_columns
+from commensura.sheets.detectors.guessing.one_group import one_group_families
 from commensura.sheets.files.opening import table_from_frame
 from commensura.sheets.vocabulary.names import named_by
 
@@ -131,7 +132,8 @@ def test_one_row_for_each_arm():
         "Trial,Outcome,Drug,Deaths,Total / A,early,Placebo,5,40 / A,early,X,3,41 / "
         "A,late,Placebo,9,40 / A,late,X,6,41 / B,early,Y,2,30 / B,early,no treatment,4,31"
     )
-    arms = arm_rows(contents, {"study": "Trial"})
+    (family,) = one_group_families(contents, ["Trial"])
+    assert family.columns == {"n": "Total", "arm_events": "Deaths"}
+    arms = arm_column(contents, {"study": "Trial"}, family.columns.values())
     assert (arms.column, arms.within) == ("Drug", ["Outcome"])
-    assert (arms.controls, arms.is_control_named) == (["Placebo", "no treatment"], True)
-    assert arms.columns == {"n": "Total", "arm_events": "Deaths"}
+    assert (arms.controls, arms.is_named) == (["Placebo", "no treatment"], True)

@@ -64,7 +64,7 @@ def test_names_that_only_look_like_ours_stay_the_users(read, said):
 def test_a_near_miss_is_suggested_and_never_used(read, said, header, cell, ours):
     content = f"study,d,{header}\nA,.5,{cell}\n"
     studies = read(content)
-    assert f'columns: {{{ours}: "{header}"}}' in said(studies, "warning")
+    assert f"columns: {{{ours}: {header}}}" in said(studies, "warning")
     assert list(studies.other) == [header]
     assert read(content, columns={ours: None}).findings == ()
 

@@ -35,7 +35,7 @@ NOT_SWEPT = {
     # These say what a sheet's cells mean. tests/sheets holds each to the rows that it should give.
     *(SheetSettings.model_fields.keys() - {"where", "on_invalid"}),
     # These bear on no number.
-    *("studies", "title", "authors", "description", "formats"),
+    *("studies", "title", "authors", "description", "to_confirm", "formats"),
     *("axis_labels", "group_labels", "forest.columns"),
     # The analysis hands these down.
     *("conversion.conventions", "model.conventions"),

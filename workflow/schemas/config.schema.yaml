@@ -38,6 +38,20 @@ $defs:
         - type: 'null'
         default: null
         description: A paragraph of your own, printed as plain text on the first page.
+      to_confirm:
+        anyOf:
+        - additionalProperties:
+            type:
+            - string
+            - number
+            - boolean
+          type: object
+        - type: 'null'
+        default: {}
+        description: Open questions, as `init` writes them. While there is one, the terminal and the reports
+          say Provisional. Answer it, then delete its line.
+        examples:
+        - direction: Do all the scales run one way?
       axis_labels:
         anyOf:
         - items:
@@ -299,6 +313,30 @@ $defs:
         - type: 'null'
         default: false
         description: Read the sign of each r2 as the direction of its effect.
+      risks_in:
+        anyOf:
+        - enum:
+          - percent
+          - share
+          type: string
+        - type: 'null'
+        default: null
+        description: Whether risks without a % sign are in percent, or each a share of 1. By default their
+          header says, or else they are percentages if any is above 1.
+        examples:
+        - percent
+      study_within:
+        anyOf:
+        - type:
+          - string
+          - number
+          - boolean
+        - type: 'null'
+        default: null
+        description: The column that names the paper, where the labels of studies start again in each.
+          Paper and label together then name a study. By default it is detected.
+        examples:
+        - Paper
       where:
         anyOf:
         - additionalProperties:

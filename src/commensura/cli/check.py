@@ -11,7 +11,7 @@ from commensura.errors import InputError
 from commensura.wording import row_ranges
 
 if TYPE_CHECKING:
-    from commensura.cli.checking.reading import Checked
+    from commensura.drafting.checked import Checked
 
 
 @click.command()
@@ -28,8 +28,8 @@ def check(configfile: Path | None, with_page: bool) -> None:
     Writes nothing, but for the page. The exit status is 1 if a row is invalid, or if a run would
     refuse a sheet or a setting.
     """
-    from commensura.cli.checking.page import CHECK_PAGE, CheckPage
-    from commensura.cli.checking.reading import Checker
+    from commensura.drafting.check_page import CHECK_PAGE, CheckPage
+    from commensura.drafting.checked import Checker
     from commensura.running.parameters import config_from_files
     from commensura.settings import DEFAULT_CONFIG
 
@@ -74,6 +74,7 @@ def _show(checked: "Checked") -> None:
     )
     for level, heading in (("note", "Notes"), ("warning", "Warnings"), ("invalid", "Problems")):
         _section(heading, checked.messages(level))
+    _section("Provisional, until these are answered", checked.analysis.to_confirm.values())
     if conversion and not checked.count("used"):
         click.echo("  No row can be used.")
 

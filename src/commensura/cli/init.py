@@ -23,17 +23,37 @@ from commensura.metrics import METRICS
     type=click.Choice(list(METRICS), case_sensitive=False),
     help="The scale to pool on. By default the one that suits your sheet, or r without a sheet.",
 )
-def init(folder: Path, sheet: Path | None, tab: str | None, metric: str | None) -> None:
+@click.option(
+    "--outcome",
+    "outcomes",
+    metavar="NAME",
+    multiple=True,
+    help="Draft only this one of the sheet's analyses, by its name or number. May be repeated.",
+)
+@click.option(
+    "--editable",
+    is_flag=True,
+    help="Turn a file of R, SPSS or Stata into a workbook, which the review then reads.",
+)
+def init(
+    folder: Path,
+    sheet: Path | None,
+    tab: str | None,
+    metric: str | None,
+    outcomes: tuple[str, ...],
+    editable: bool,
+) -> None:
     """Start a review in FOLDER, with commented settings and a sheet to fill in.
 
     With --from, it also writes reports/check.html, which shows how the sheet is read. No
     settings and no sheet are ever overwritten.
     """
-    from commensura.cli.new_review.folder import start_review
+    from commensura.drafting.folder import start_review
 
-    if tab and not sheet:
-        raise click.UsageError("--tab names a tab of your own sheet, so it needs --from SHEET.")
+    for flag, value in {"--tab": tab, "--outcome": outcomes, "--editable": editable}.items():
+        if value and not sheet:
+            raise click.UsageError(f"{flag} is about your own sheet, so it needs --from SHEET.")
     try:
-        click.echo("\n".join(start_review(folder, sheet, tab, metric)))
+        click.echo("\n".join(start_review(folder, sheet, tab, metric, outcomes, editable)))
     except InputError as error:
         raise click.ClickException(str(error)) from None

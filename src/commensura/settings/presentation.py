@@ -45,6 +45,12 @@ class Presentation(Settings):
         default=None,
         description="A paragraph of your own, printed as plain text on the first page.",
     )
+    to_confirm: dict[str, str] = Field(
+        default={},
+        description="Open questions, as `init` writes them. While there is one, the terminal and "
+        "the reports say Provisional. Answer it, then delete its line.",
+        examples=[{"direction": "Do all the scales run one way?"}],
+    )
     axis_labels: Annotated[list[str], Field(min_length=2, max_length=2)] | None = Field(
         default=None,
         description="What the left and the right end of the forest plot's axis mean.",

@@ -40,6 +40,7 @@ class Contents:
     def __init__(self, table: SheetTable) -> None:
         self.headers = list(table.columns)
         self.words = set(map(terms_of, self.headers))
+        self.word_sets = set(map(frozenset, self.words))
         self.repeated = {header for headers in table.repeated.values() for header in headers}
         self._table = table
         self._step = -(-len(table.numbers) // _ROWS_LOOKED_AT) or 1

@@ -100,9 +100,7 @@ def unpaired_arms(rows: MappedRows) -> list[Proposal]:
     codes = [name for name in _letters(rows) if _is_code(rows, rows.headers[name])]
     if rows.has_any(*{*_ANY_RESULT} - {*codes}).any():
         return []
-    labels = {
-        name: rows.headers[name] for name in ("study", "author", "year") if name in rows.headers
-    }
+    labels = {name: at for name, at in rows.headers.items() if name in ("study", "author", "year")}
     if not (found := arm_column(Contents(rows.table), labels, of_arm.values())):
         return []
     message = (

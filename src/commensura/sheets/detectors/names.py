@@ -86,7 +86,7 @@ def _are_counts(table: SheetTable, header: str) -> bool:
 def known_names(table: SheetTable, reading: Reading) -> Iterator[Proposal]:
     """Our own names first, then those of other tools."""
     arms = reading.stated.arms
-    taken = {*reading.headers.values(), *reserved_headers(table, reading.stated)}
+    taken: set[str | None] = {*reading.headers.values(), *reserved_headers(table, reading.stated)}
     taken |= {find_header(arms.column, list(table.columns))} if arms else set()
     originals = {each: header for header, numbered in table.repeated.items() for each in numbered}
     keys = {key(header) for header in table.columns}

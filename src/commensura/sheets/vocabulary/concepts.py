@@ -106,7 +106,8 @@ FACTS = by_word(
         "iqr": "iqr",
         "min": "min minimum",
         "max": "max maximum",
-        "risk": "percent pct perc proportion prop risk",
+        "person_time": "persontime py pys pyr pyrs pyears time",
+        "risk": "percent pct perc proportion prop risk prevalence",
     }
 )
 ESTIMATES = by_word(
@@ -124,6 +125,7 @@ ESTIMATES = by_word(
         "log_ratio_of_means": "logrom lnrom lnr",
         "risk_difference": "rd",
         "md": "md wmd",
+        "coefficient": "beta b slope elasticity",
         "effect": "es yi y te effect effectsize estimate est",
     }
 )

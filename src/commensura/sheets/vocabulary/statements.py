@@ -69,7 +69,7 @@ class Statements:
         ways = {folded(cell) for cell in self.distinct.cells if not is_blank(cell)}
         if len(ways) == 1 and self.is_yes_or_no and len(self.distinct.cells) == 2:
             return bool(POLARITY.search(self.title))  # ticks among blanks
-        in_cells = all(POLARITY.search(words_of(each)) for each in ways)
+        in_cells = not self.is_notes and all(POLARITY.search(words_of(each)) for each in ways)
         return len(ways) == 2 and (in_cells or bool(POLARITY.search(self.title)))
 
     def mentions(self, patterns: Mapping[str, str]) -> list[str | None]:

@@ -44,6 +44,7 @@ _PHRASES = {
     r"q 3|(upper|third|3 rd) quartile|[pq] 75|75 th( percentile)?": "q3",
     r"(non|not|un) exposed": "unexposed",
     r"(de|dp)(?= (exp|con|int|trat)\w*)": "sd",  # desviación estándar, desvio padrão
+    r"(person|patient) ?(years?|yrs?|months?|weeks?|days?|time)|time at risk": "persontime",
     r"wait(ing)? list": "waitlist",
     r"(usual|standard) care|treatment as usual": "usual",
     r"95( percent)?": "",

@@ -7,7 +7,6 @@ import numpy as np
 
 from commensura.arrays import Floats
 from commensura.findings import Finding
-from commensura.formulas.mean_difference import point_biserial_from_d
 from commensura.questions import Choice
 from commensura.sheets.applying.rows import MappedRows
 from commensura.sheets.detectors.contents import typical
@@ -77,7 +76,7 @@ def pair_findings(rows: MappedRows) -> Iterator[Finding]:
     if not where.any():
         return
     groups = compare(*(each[where] for each in (m1, sd1, m2, sd2)))
-    of_means = point_biserial_from_d(groups.d, 50, 50)
+    of_means = groups.d / np.sqrt(groups.d**2 + 4)  # for equal groups
     is_other = typical(np.abs(np.abs(r[where]) - of_means)) > _OTHER_R
     if is_other and groups.sd_ratio < _ALIKE and (r[where] > 0).all():
         header = rows.headers["r"]

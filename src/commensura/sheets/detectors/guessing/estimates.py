@@ -2,14 +2,18 @@
 
 from collections.abc import Iterator, Mapping
 from dataclasses import dataclass, replace
+from itertools import product
 
 import numpy as np
 
 from commensura.arrays import Floats
 from commensura.columns import COLUMNS
+from commensura.metrics import METRICS
+from commensura.questions import Choice, Question
 from commensura.sheets.detectors.contents import Contents, Part, given, nearly_all, typical
 from commensura.sheets.detectors.guessing.family import Family
-from commensura.sheets.vocabulary.concepts import ESTIMATES, PRECISIONS
+from commensura.sheets.detectors.numbers.reconcile import reconcile
+from commensura.sheets.vocabulary.concepts import ESTIMATES, FACTS, GROUPS, PRECISIONS
 from commensura.sheets.vocabulary.words import Words, terms_of, without
 
 _RATIOS = ("odds_ratio", "risk_ratio", "hazard_ratio")
@@ -19,11 +23,13 @@ _METRICS = {
     **{f"log_{name}": name for name in (*_RATIOS, "ratio_of_means")},
     "fisher_z": "z",
     "md": "mean_difference",
+    "coefficient": "coefficient",
 }
 # These say nothing of which estimate a header belongs to.
 _PLAIN = frozenset(
     {"ci", "cl", "confidence", "interval", "limit", "bound", "lim", "sampling", "value", "conf"}
     | {"coefficient", "coef", "point", "percent", "calc", "computed", "observed", "i"}
+    | {"log", "ln"}
 )
 _SIZED = ("d", "g", "r", "fisher_z")  # their variance follows from the sample's size
 
@@ -74,6 +80,8 @@ def estimate_families(contents: Contents, taken: Mapping[str, str], sizes: Sizes
     free = [at for at in contents.headers if ours.get(at, "yi") in (*_METRICS, *_OF_AN_ESTIMATE)]
     estimates = [each for header in free if (each := _estimate(header, ours, contents))]
     precisions = [each for header in free for each in _precisions(header, ours, contents)]
+    estimates += _unnamed(estimates, precisions, [at for at in free if at not in ours], contents)
+    estimates.sort(key=lambda each: contents.headers.index(each.header))
     found = []
     for estimate in estimates:
         own = _belonging(estimate, estimates, precisions, contents)
@@ -93,11 +101,72 @@ _OF_AN_ESTIMATE = ("value", "yi", "vi", "sei", "se", "ci_low", "ci_high")
 _KNOWN_PRECISIONS = {"vi": "variance", "sei": "se", "se": "se", "ci_low": "low", "ci_high": "high"}
 
 
+def _unnamed(
+    estimates: list[_Named], precisions: list[_Named], free: list[str], contents: Contents
+) -> Iterator[_Named]:
+    """An estimate under any header, where a precision belongs to no other: the column whose words
+    that repeats, or that lies in the middle of the interval, or that over the SE gives another."""
+    named = {each.header for each in (*estimates, *precisions)}
+    claimed = {
+        at
+        for each in estimates
+        for at in _belonging(each, estimates, precisions, contents).values()
+    }
+    spare = [each for each in precisions if each.header not in claimed]
+    numeric = [
+        header
+        for header in (free if spare else ())
+        if header not in named and contents.is_numeric(header) and not contents.shape(header)
+    ]
+    candidates = [at for at in numeric if not _is_of_a_group(at)]
+    found: dict[str, Words] = {}
+    for each in spare:
+        stated = contents.numbers(each.header)
+        twins = [at for at in candidates if each.rest and {*_telling(terms_of(at))} == {*each.rest}]
+        if not twins and each.meaning == "se" and not each.rest:
+            near = sorted(candidates, key=lambda at: _distance(contents, at, each.header))[:4]
+            tests = [at for at in contents.headers if _distance(contents, at, each.header) < 6]
+            twins = [
+                header
+                for header, test in product(near, filter(contents.is_numeric, tests))
+                if header != test
+                if reconcile(contents.numbers(test), contents.numbers(header) / stated, 0.05).holds(
+                    3
+                )
+            ]
+        if not twins and each.meaning == "low":
+            highs = [at for at in spare if at.meaning == "high" and at.rest == each.rest]
+            twins = [at for at in candidates if highs and _is_centred(at, each, highs[0], contents)]
+        for header in twins[:1]:
+            found.setdefault(header, each.rest)
+    return (_Named(header, "effect", rest) for header, rest in found.items())
+
+
+def _is_of_a_group(header: str) -> bool:
+    """Then it is a mean beside its SE, and no effect."""
+    words = {*terms_of(header)}
+    names = {word for word in words if len(word) > 1 or len(words) > 1}
+    return any(at in (*GROUPS, "1", "2") or "m" in FACTS.get(at, ()) for at in names)
+
+
+def _distance(contents: Contents, one: str, other: str) -> int:
+    return abs(contents.headers.index(one) - contents.headers.index(other))
+
+
+def _is_centred(header: str, low: _Named, high: _Named, contents: Contents) -> bool:
+    value, below, above = (contents.numbers(at) for at in (header, low.header, high.header))
+    centres = (below + above) / 2, np.sqrt(below * above)
+    return any(typical(np.abs(value - at) / (above - below)) < 0.05 for at in centres)
+
+
 def _of_risks_or_of_means(family: Family, header: str) -> Family:
     """Ecologists write lnRR for a response ratio, and clinicians log RR for a risk ratio."""
-    metric, other = ("ratio_of_means", "risk_ratio")[:: 1 if "ln" in header.casefold() else -1]
-    question = f'Is "{header}" the logarithm of a {metric}? If it is of a {other}, set that metric.'
-    return replace(family, metric=metric, question=question)
+    metric, other = "risk_ratio", "ratio_of_means"
+    if "ln" in header.casefold():
+        metric, other = other, metric
+    text = f'Is "{header}" the logarithm of a {METRICS[metric].noun}?'
+    choice = Choice(f"it is that of a {METRICS[other].noun}", {"metric": other})
+    return replace(family, metric=metric, question=Question("metric", text, (choice,)))
 
 
 def _telling(words: Words) -> Words:
@@ -109,6 +178,8 @@ def _estimate(header: str, ours: Mapping[str, str], contents: Contents) -> _Name
     if {"es", "z"} <= set(words):
         words = (*without(words, "z"), "fisherz")
     meanings = [ESTIMATES[word][0] for word in words if word in ESTIMATES]
+    if not words and {"coef", "coefficient"} & {*terms_of(header)}:
+        meanings = ["coefficient"]
     if name := ours.get(header):
         meanings = [name] if name in _METRICS else ["effect"] * (name in ("yi", "value"))
     elif any(word in PRECISIONS for word in words):
@@ -160,7 +231,7 @@ def _belonging(
             and before[-1] != estimate
         ):
             continue
-        distance = abs(position(each.header) - position(estimate.header))
+        distance = _distance(contents, each.header, estimate.header)
         ranked.append((-len(others), not is_named, distance, each.meaning, each.header))
     return {meaning: header for *_, meaning, header in sorted(ranked, reverse=True)}
 
@@ -187,7 +258,24 @@ def _family(
         doubt = f'"{estimate.header}" may describe something other than the effect'
         support = f"its values are possible for {name}"
         return replace(family, support=support, doubt=doubt * bool(estimate.rest))
+    if meaning == "effect" and name == "yi" and not estimate.rest and given(values, sizes.n).any():
+        return _by_its_sizes(family, estimate.header, contents)
     return None
+
+
+def _by_its_sizes(family: Family, header: str, contents: Contents) -> Family | None:
+    """An "Effect size" with no precision has one only as a d or an r."""
+    values = contents.numbers(header)
+    if contents.are_counts(header) or typical(np.abs(values)) > METRICS["d"].plausible:
+        return None
+    stated = _stated_metric(contents, values)
+    name = {"d": "d", "r": "r", "z": "fisher_z"}.get(stated or "d")
+    as_r = Choice("it is a correlation", {"columns": {"d": None, "r": header}, "metric": "r"})
+    text = f'Is "{header}" a standardized mean difference, as it is read? The sheet does not say.'
+    question = None if stated else Question("metric", text, (as_r,))
+    support = "it is headed as the effect, beside the sizes"
+    columns = {name or "": header}
+    return replace(family, columns=columns, support=support, question=question) if name else None
 
 
 def _limits(estimate: _Named, own: dict[str, str], contents: Contents) -> tuple[Part, Part] | None:
@@ -216,11 +304,17 @@ def _with_interval(
     family = replace(family, support="the interval lies around the estimate")
     if is_ratio and meaning == "effect":
         doubt = (
-            f'"{header}" lies in its interval as a ratio does, but the header does not say whether '
-            "it is an odds_ratio, a risk_ratio or a hazard_ratio"
+            f'"{header}" lies in its interval as a ratio does, but the header does not say which '
+            "ratio it is"
         )
         columns = {"odds_ratio": header} | interval
-        return replace(family, columns=columns, metric="odds_ratio", doubt=doubt)
+        others = tuple(
+            Choice(
+                f"it is a {METRICS[at].noun}", {"columns": {at: header} | interval, "metric": at}
+            )
+            for at in _RATIOS[1:]
+        )
+        return replace(family, columns=columns, metric=_RATIOS[0], doubt=doubt, alternatives=others)
     return replace(family, columns=family.columns | interval)
 
 
@@ -230,7 +324,8 @@ def _with_spread(
     ((name, header),) = family.columns.items()
     values, stated = contents.numbers(header), contents.numbers(source)
     variance, otherwise = (stated**2, stated) if spread == "se" else (stated, stated**2)
-    noun, other_noun = ("standard error", "variance")[:: 1 if spread == "se" else -1]
+    noun = "standard error" if spread == "se" else "variance"
+    other_noun = "variance" if spread == "se" else "standard error"
     metric = family.metric or _stated_metric(contents, values)
     metric = metric or _metric_that_fits(values, variance, sizes)
     expected = sizes.variance(metric, values)
@@ -239,6 +334,9 @@ def _with_spread(
         support = f"the {noun} is what these sizes give for {metric}"
     elif misfit(otherwise, expected) < 1.5:
         doubt = f'beside these sizes, "{source}" fits a {other_noun} and not a {noun}'
+        as_other = {"yi": header, "sei" if spread == "variance" else "vi": source}
+        choice = Choice(f'"{source}" is a {other_noun}', {"columns": as_other, "metric": metric})
+        family = replace(family, alternatives=(choice,))
     if spread == "variance" and meaning in _RATIOS:
         doubt = (
             f'"{source}" is a variance, so "{header}" must be a logarithm already; for a response '
@@ -269,4 +367,7 @@ def _metric_that_fits(values: Floats, variance: Floats, sizes: Sizes) -> str | N
     """Only a close fit tells: a log odds ratio's variance is also a multiple of 1/n."""
     fits = {metric: misfit(variance, sizes.variance(metric, values)) for metric in ("z", "r", "d")}
     close = {metric: factor for metric, factor in fits.items() if factor < 1.15}
+    close = {
+        at: each for at, each in close.items() if not (np.abs(values) > METRICS[at].bound).any()
+    }
     return min(close, key=close.__getitem__, default=None)

@@ -34,6 +34,8 @@ def guess_families(contents: Contents, taken: Mapping[str, str]) -> Guesses:
     known |= {name: at for each in singles if not each.doubt for name, at in each.columns.items()}
     estimates = estimate_families(contents, known, Sizes.of(contents, known))
     has_own = any(not each.doubt for each in estimates) or taken.keys() & _OWN_RESULTS
+    if has_own and together and together[0].is_contradicted:
+        together, others = [], []
     if has_own and together and together[0].outcome:
         together, others = _in_doubt(together[0]), []
     guesses = Guesses(together, others, [])

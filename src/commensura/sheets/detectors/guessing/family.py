@@ -3,6 +3,8 @@
 from dataclasses import dataclass
 from typing import Literal, TypeAlias
 
+from commensura.questions import Choice, Question
+
 Kind: TypeAlias = Literal[
     "means", "counts", "quantiles", "sizes", "estimate", "test", "long", "label"
 ]
@@ -14,9 +16,11 @@ class Family:
     columns: dict[str, str]  # our column -> the header
     support: str = ""  # what in the values bears the guess out
     doubt: str = ""  # why it cannot be relied on; empty if it can
+    is_contradicted: bool = False  # whether the numbers speak against it
     outcome: str = ""  # the words that tell it from other families of its kind
     metric: str | None = None  # where the family can only be pooled on one
     unordered_groups: tuple[str, str] | None = None  # if nothing says which is the control
-    question: str = ""  # what the user should confirm, though it is likely
+    alternatives: tuple[Choice, ...] = ()  # other readings of a family that is in doubt
+    question: Question | None = None  # what the user should confirm, though it is likely
     is_paired: bool = False  # one group, before and after
     spread_kinds: str | None = None  # the header that says, row by row, what the spreads are

@@ -11,8 +11,10 @@ import numpy as np
 
 from commensura.arrays import Floats
 from commensura.columns import COLUMNS
+from commensura.questions import Choice, Question
 from commensura.sheets.detectors.contents import Contents, Part, given, nearly_all, typical
 from commensura.sheets.detectors.guessing.family import Family
+from commensura.sheets.detectors.numbers.compare import compare, looks_like_errors
 from commensura.sheets.values.compound import labels_in
 from commensura.sheets.vocabulary.concepts import (
     DESCRIBE_PEOPLE,
@@ -22,6 +24,7 @@ from commensura.sheets.vocabulary.concepts import (
     STAGES,
 )
 from commensura.sheets.vocabulary.words import Words, terms_of, without
+from commensura.wording import quoted
 
 Pair: TypeAlias = tuple[Part, Part]
 Key: TypeAlias = tuple[Words, str, str]  # the outcome, the stage and the statistic
@@ -40,7 +43,6 @@ _TIMES: dict[Words, str] = {
 _WITHOUT = re.compile(r"un\w{3,}ed|non\w{4,}")  # unvaccinated, nonsmokers
 _SURVIVED = {"alive", "survived", "survivors"}
 _MOST_COMPARED = 60  # headers of one statistic, in the search for groups with unknown names
-_LARGEST_USUAL_D = 3.0
 
 
 @dataclass(frozen=True)
@@ -57,7 +59,7 @@ def _readings(header: str, contents: Contents, beside_sizes: set[str]) -> Iterat
     words = terms_of(header)
     if words == ("se",) and ("s", "c") in contents.words:  # as in Ne, Me, Se, Nc, Mc, Sc
         words = ("s", "e")
-    if (capital := re.sub(r"\bn\b", "N", header)) != header and capital in contents.headers:
+    if _has_capital_twin(header, contents.headers):
         words = (*without(words, "n"), "events")  # Cochrane's n of N
     facts = [(word, fact) for word in words for fact in FACTS.get(word, ())]
     if {"cases", "controls"} & {*words}:
@@ -67,11 +69,17 @@ def _readings(header: str, contents: Contents, beside_sizes: set[str]) -> Iterat
             facts = [("exposed", "events")]
         elif _has_sizes_of_cases_and_controls(contents):
             facts = [each for each in facts if each[0] not in ("cases", "controls")]
+    if "time" in words and not any(len(GROUPS.get(word, ())) for word in words):
+        facts = [each for each in facts if each[0] != "time"]  # time 1 and time 2 are occasions
     if "e" in words and tuple("c" if at == "e" else at for at in words) in contents.words:
         facts.remove(("e", "events"))  # beside c, it is the experimental group
     stage = next((STAGES[word][0] for word in words if STAGES.get(word, [""])[0]), "")
     if stage == "change" and not facts:
         facts = [("change", "m")]
+    if not facts and words and any({*words, at} in contents.word_sets for at in ("sd", "se")):
+        # "con_long" is the mean beside "con_long_SD", unless that has one: then it is a size.
+        has_mean = any({*words, at} in contents.word_sets for at in ("m", "mean"))
+        facts = [("", "n" if has_mean else "m")]
     unstaged = tuple(word for word in words if word not in STAGES)
     may_be_of_a_group = facts or _marked(words) != words or beside_sizes.intersection(words)
     if not (may_be_of_a_group or contents.may_be_compound(header)) or not contents.is_numeric(
@@ -93,10 +101,14 @@ def _readings(header: str, contents: Contents, beside_sizes: set[str]) -> Iterat
         yield Reading(Part(header), "", "", without(words, *_COUNTING))
 
 
+def _has_capital_twin(header: str, headers: list[str]) -> bool:
+    twins = {re.sub(r"\bn\b", "N", header), re.sub(r"^n(?=[\W_]|.$)", "N", header)} - {header}
+    return not twins.isdisjoint(headers)
+
+
 def _has_sizes_of_cases_and_controls(contents: Contents) -> bool:
     """Then those words name the groups, and no cells of a table."""
-    named = set(map(frozenset, contents.words))
-    return all(frozenset(("n", group)) in named for group in ("cases", "controls"))
+    return all({"n", group} in contents.word_sets for group in ("cases", "controls"))
 
 
 def _parts_of(shape: str, named: set[str], words: Words) -> tuple[str, ...]:
@@ -317,7 +329,8 @@ class _Pairs:
 
     def are_sizes(self, pair: Pair) -> bool:
         # A control group that is shared may have been divided among its comparisons.
-        return self.contents.are_counts(pair[0]) and typical(self._people(pair)) >= 2
+        are_several = all(typical(self.contents.counts(part)) >= 2 for part in pair)
+        return self.contents.are_counts(pair[0]) and are_several
 
     def _means(self, outcome: Words) -> Family | None:
         columns: dict[str, Pair] = {}
@@ -347,16 +360,23 @@ class _Pairs:
             sizes = sizes or self._sizes(outcome, stage, means)
         if not columns or not (sizes or self._has_one_size()):
             return None
-        if (
-            sizes
-            and not kinds
-            and {"m", "sd"} <= columns.keys()
-            and self._look_like_errors(columns, sizes)
-        ):
-            doubts.append(f'"{columns["sd"][0].header}" is as small as a standard error would be')
-        support = "both groups have a mean, a spread and a size"
         headers = _by_group(columns | ({"n": sizes} if sizes else {}))
-        return Family("means", headers, support, "".join(doubts[:1]), spread_kinds=kinds)
+        family = Family("means", headers, "both groups have a mean, a spread and a size")
+        if {"m", "sd"} <= columns.keys():
+            m1, m2, sd1, sd2 = map(self.contents.numbers, (*columns["m"], *columns["sd"]))
+            groups, both = compare(m1, sd1, m2, sd2), quoted(at.header for at in columns["m"])
+            if sizes and not kinds and looks_like_errors(groups, self.contents.counts(sizes[0])):
+                doubts.append(f'"{headers["sd1"]}" is as small as a standard error would be')
+            elif groups.is_of_two_things and self.contrast != _NAMED:
+                why = f"{both} seem to be two things, and not one in two groups. {groups}"
+                return replace(family, doubt=why, is_contradicted=True)
+        if doubts and "sd1" in headers:
+            errors = {
+                f"se{name[-1]}" if name[:2] == "sd" else name: at for name, at in headers.items()
+            }
+            as_errors = Choice("the spreads are standard errors", {"columns": errors})
+            family = replace(family, alternatives=(as_errors,))
+        return replace(family, doubt="".join(doubts[:1]), spread_kinds=kinds)
 
     def _spreads(self, outcome: Words, stage: str, fact: str) -> Pair | None:
         """A plain SD is that of the changes, if they are the only means."""
@@ -376,13 +396,6 @@ class _Pairs:
         (spreads,) = self._numbers(pair)
         return nearly_all(spreads >= 0, spreads) and bool((spreads > 0).any())
 
-    def _look_like_errors(self, columns: dict[str, Pair], sizes: Pair) -> bool:
-        """Whether most differences are too large to believe, unless the spreads are SEs."""
-        m1, m2, sd1, sd2 = (self.contents.numbers(at) for at in (*columns["m"], *columns["sd"]))
-        d = np.abs(m1 - m2) / np.sqrt((sd1**2 + sd2**2) / 2)
-        as_errors = d / np.sqrt(self.contents.counts(sizes[0]))
-        return typical(as_errors) < _LARGEST_USUAL_D / 2 and typical(d) > _LARGEST_USUAL_D
-
     def _quantiles(self, outcome: Words) -> Family | None:
         if "median1" not in COLUMNS or not (medians := self.pairs.get((outcome, "", "median"))):
             return None
@@ -400,6 +413,13 @@ class _Pairs:
         events, others = (self.pairs.get((outcome, "", at)) for at in ("events", "nonevents"))
         if not events and others and _SURVIVED & set(terms_of(others[0].header)):
             events = others
+        times = self.pairs.get(
+            (outcome, "", "person_time"), self.pairs.get(((), "", "person_time"))
+        )
+        if events and times and all(map(self.contents.are_counts, events)):
+            columns = _by_group({"events": events, "person_time": times})
+            support = "both groups have a count of events and a time at risk"
+            return Family("counts", columns, support, metric="rate_ratio")
         return self._table(outcome, events) if events else None
 
     def _other_counts(self, outcome: Words) -> Family | None:
@@ -409,7 +429,10 @@ class _Pairs:
         family = self._table(() if is_partner else outcome, events) if events else None
         if not family or family.doubt:
             return None
-        return replace(family, doubt="the headers do not say that these are counts of events")
+        if self.contrast != _NAMED:
+            return replace(family, doubt="the headers do not say that these are counts of events")
+        text = f"Do {quoted(at.header for at in events or ())} count the people with the outcome?"
+        return replace(family, question=Question("columns", text))
 
     def _table(self, outcome: Words, events: Pair) -> Family | None:
         if not all(map(self.contents.are_counts, events)):

@@ -7,12 +7,13 @@ from difflib import get_close_matches
 import numpy as np
 
 from commensura.columns import COLUMNS
+from commensura.questions import Choice, Question
 from commensura.sheets.detectors.contents import Contents, given, nearly_all, typical
 from commensura.sheets.detectors.guessing.family import Family
 from commensura.sheets.values.choices import read_choice
-from commensura.sheets.vocabulary.concepts import CITATION, FACTS
+from commensura.sheets.vocabulary.concepts import CITATION, FACTS, SIZE_OF_EACH_GROUP
 from commensura.sheets.vocabulary.names import statistic_named
-from commensura.sheets.vocabulary.words import key, terms_of
+from commensura.sheets.vocabulary.words import key, terms_of, words_of
 
 _OF_A_STUDY = r"(study|studies|paper|article|trial|publication|ref|reference|citation|cite|source)"
 # Each is a pattern over a header's words, run together. Those that come first are preferred.
@@ -107,22 +108,25 @@ def _year(contents: Contents, free: list[str], _: Mapping[str, str]) -> Iterator
 def _size(contents: Contents, free: list[str], taken: Mapping[str, str]) -> Iterator[Family]:
     if "n1" in taken and "n2" in taken:
         return
-    each_group = "n(per|each)(cell)?" + "|(n|no|number)?(reps?|replicates?|replications?)" * (
-        "m2" in taken
-    )
-    for header in _matching(each_group, free, contents.are_counts):
+    of_each = [at for at in free if SIZE_OF_EACH_GROUP.fullmatch(words_of(at))]
+    for header in filter(contents.are_counts, of_each):
+        if "m2" not in taken and "rep" in header.casefold():
+            continue
         yield Family("label", {"n1": header, "n2": header}, "it is the size of each group")
         return
     if "m2" in taken and (header := taken.get("n", "")) in contents.headers:
         is_small = typical(contents.counts(header)) <= _MOST_REPLICATES
         whole, each = "both groups together", "each group"
         chosen, other = (each, whole) if is_small else (whole, each)
-        question = f'Does "{header}" count {chosen}, as it is read, or {other}?'
+        text = f'Does "{header}" count {chosen}, as it is read, or {other}?'
+        both: dict[str, str | None] = {"n1": header, "n2": header}
+        instead = {"n": header, "n1": None, "n2": None} if is_small else both | {"n": None}
+        question = Question("sizes", text, (Choice(f"it counts {other}", {"columns": instead}),))
         if is_small:
             support = "so few are replicates in each group"
             yield Family("label", {"n1": header, "n2": header}, support, question=question)
         elif "r" not in taken:  # beside a correlation, the means may be of the same people
-            yield Family("label", {}, question=f"{question} Then name it as both n1 and n2.")
+            yield Family("label", {}, question=question)
     named = [
         header
         for header in free

@@ -12,6 +12,7 @@ from commensura.sheets.detectors.contents import typical
 
 _UNLIKE_SDS = 1.5
 _FAR_MEANS = 1.5
+_LARGEST_USUAL_D = 3.0
 
 
 @dataclass(frozen=True)
@@ -23,11 +24,23 @@ class Comparison:
     def is_of_two_things(self) -> bool:
         return self.sd_ratio > _UNLIKE_SDS and typical(self.d) > _FAR_MEANS
 
+    def __str__(self) -> str:
+        return (
+            f"One SD is typically {self.sd_ratio:.1f} times the other, and the means are "
+            f"{typical(self.d):.1f} SDs apart"
+        )
+
 
 @np.errstate(all="ignore")
 def compare(m1: Floats, sd1: Floats, m2: Floats, sd2: Floats) -> Comparison:
     d = np.abs(m1 - m2) / np.sqrt((sd1**2 + sd2**2) / 2)
     return Comparison(d, float(np.exp(typical(np.abs(np.log(sd1 / sd2))))))
+
+
+def looks_like_errors(groups: Comparison, size: Floats) -> bool:
+    """Whether most differences are too large to believe, unless the spreads are SEs."""
+    is_large = typical(groups.d) > _LARGEST_USUAL_D > 2 * typical(groups.d / np.sqrt(size))
+    return is_large and groups.sd_ratio < 2 * _UNLIKE_SDS
 
 
 def disagreement(labels: list[str], facts: list[str]) -> float:

@@ -7,7 +7,6 @@ from collections.abc import Callable, Iterator, Mapping
 from dataclasses import dataclass
 
 import numpy as np
-import pandas as pd
 from scipy.special import stdtr
 
 from commensura.arrays import Floats, Ints, Mask
@@ -92,11 +91,12 @@ def _best(
 
 
 def _sides(values: Floats, side: Mask, studies: Ints) -> tuple[Floats, Floats]:
-    one, other = (
-        pd.Series(values[rows]).groupby(studies[rows]).mean().dropna().to_numpy()
-        for rows in (side, ~side)
-    )
-    return one, other
+    def means(rows: Mask) -> Floats:
+        rows = rows & ~np.isnan(values)
+        sums, counts = np.bincount(studies[rows], values[rows]), np.bincount(studies[rows])
+        return np.asarray(sums[counts > 0] / counts[counts > 0])
+
+    return means(side), means(~side)
 
 
 def _welch(one: Floats, other: Floats) -> float:

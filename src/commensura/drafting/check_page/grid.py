@@ -5,9 +5,9 @@ from collections.abc import Iterator
 from contextlib import suppress
 from dataclasses import dataclass, field
 
-from commensura.cli.checking.reading import Checked
 from commensura.columns import COLUMNS
 from commensura.columns.arms import ARM_COLUMNS
+from commensura.drafting.checked import Checked
 from commensura.errors import InputError
 from commensura.metrics import METRICS
 from commensura.number_formats import fixed, limit

@@ -10,8 +10,9 @@ from typing import Any
 
 import numpy as np
 
-from commensura.cli.new_review.outcome import Outcome
-from commensura.cli.new_review.revman import revman_outcomes
+from commensura.drafting.draft import Outcome
+from commensura.drafting.revman import revman_outcomes
+from commensura.questions import Choice, Question
 from commensura.settings import SheetSettings
 from commensura.sheets.files.table import SheetTable
 from commensura.sheets.layouts.known import SCORES
@@ -21,6 +22,7 @@ from commensura.wording import row_ranges
 
 _MOST_OUTCOMES = 12
 _LONGEST_NAME = 64
+_HALF = Choice("it is 0.5", {"fill": {"r_within": 0.5}})
 
 
 @dataclass(frozen=True)
@@ -72,13 +74,12 @@ def _by_outcome(sheet: LaidOut) -> Iterator[Outcome]:
             outcomes[0], {"metric": "d"} | ({"title": outcomes[0]} if outcomes[0] else {})
         )
     elif len(outcomes) > _MOST_OUTCOMES:
-        question = (
-            f'Column "{header}" names {len(outcomes)} outcomes, which this analysis pools. Should '
-            "it? If not, list those that belong together under where."
+        text = (
+            f'Column "{header}" names {len(outcomes)} outcomes, which are pooled. Should they be?'
         )
-        yield Outcome(
-            "all outcomes", {"metric": "d", "where": {header: {"blank": False}}}, question
-        )
+        choices = (Choice(f'only "{at}" is wanted', {"where": {header: at}}) for at in outcomes[:3])
+        settings = {"metric": "d", "where": {header: {"blank": False}}}
+        yield Outcome("all outcomes", settings, (Question("outcomes", text, tuple(choices)),))
     else:
         for name in outcomes:
             yield Outcome(name, {"title": name, "metric": "d", "where": {header: name}})
@@ -97,18 +98,17 @@ def _cma(sheet: LaidOut) -> Iterator[Outcome]:
 def _metalab(sheet: LaidOut) -> Iterator[Outcome]:
     is_paired = np.array([kind.design == "paired" for kind in sheet.kinds])
     lacking = int((is_paired & np.isnan(sheet.numbers("corr"))).sum())
-    remedy = (
-        "use MetaLab's guesses with columns: {r_within: [corr, corr_imputed]}, or one value with "
-        if sheet.header("corr_imputed")
-        else "give one with "
+    guesses = Choice(
+        "MetaLab's guesses will do", {"columns": {"r_within": ["corr", "corr_imputed"]}}
     )
-    question = (
+    question = Question(
+        "correlation",
         f"What is the correlation within pairs in the {lacking} paired rows that have no corr? "
-        f"They are left out until you {remedy}fill: {{r_within: 0.5}}."
+        "They are left out until it is given.",
+        (*[guesses] * bool(sheet.header("corr_imputed")), _HALF),
     )
     for outcome in _by_outcome(sheet):
-        questions = filter(None, (outcome.question, question if lacking else None))
-        yield replace(outcome, question=" ".join(questions) or None)
+        yield replace(outcome, questions=(*outcome.questions, *[question] * bool(lacking)))
 
 
 def _metapsy(sheet: LaidOut) -> Iterator[Outcome]:
@@ -124,18 +124,20 @@ def _metapsy(sheet: LaidOut) -> Iterator[Outcome]:
         questions = []
         if (is_opposed := against_the_rest(sheet, chosen, opposed_ready_made(sheet))).any():
             rows = row_ranges(compress(sheet.typed.numbers, is_opposed))
-            questions.append(
+            text = (
                 f'By column ".g", these rows run the other way from the rest: {rows}. Do higher '
                 'scores mean the opposite there? Then write yes for them in a column "reverse".'
             )
+            questions.append(Question("direction", text))
         if count := int((chosen & is_change).sum()):
-            questions.append(
+            text = (
                 f"What is the correlation of scores before and after treatment? The {count} rows "
-                "of change scores with no baseline SD need one, as in fill: {r_within: 0.5}."
+                "of change scores with no baseline SD need one."
             )
+            questions.append(Question("correlation", text, (_HALF,)))
         metric, title = ("d", "Symptom scores") if name == SCORES else ("risk_ratio", name.title())
         settings = {"title": title, "metric": metric, "where": where}
-        yield Outcome(name, settings, " ".join(questions) or None)
+        yield Outcome(name, settings, tuple(questions))
 
 
 _DRAFTERS: dict[str, Callable[[LaidOut], Iterator[Outcome | str]]] = {

@@ -21,7 +21,10 @@ def flow(value: Any) -> str:
         return yaml.safe_dump([value], default_flow_style=True).strip()[1:-1]
     if _PLAIN.fullmatch(value) and yaml.safe_load(value) == value:
         return value
-    return yaml.safe_dump(value, default_style='"', allow_unicode=True, width=float("inf")).strip()
+    quote = "'" if '"' in value and value.isprintable() else '"'
+    return yaml.safe_dump(
+        value, default_style=quote, allow_unicode=True, width=float("inf")
+    ).strip()
 
 
 def block_lines(settings: Mapping[str, Any]) -> Iterator[str]:

@@ -6,7 +6,7 @@ found by trial: the measure gives the stored estimates, and the model the stored
 
 import re
 from collections import Counter
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 from dataclasses import dataclass, field, replace
 from typing import Any
 
@@ -14,11 +14,12 @@ import numpy as np
 import pandas as pd
 
 from commensura.arrays import Floats, Mask
-from commensura.cli.new_review.outcome import Outcome
+from commensura.drafting.draft import Outcome
 from commensura.effects import convert_studies
 from commensura.formulas.risks import peto_log_odds_ratio
 from commensura.metrics import METRICS, MetricName
 from commensura.models import fit_model
+from commensura.questions import Choice, Question
 from commensura.settings import ConversionSettings, ModelSettings, SheetSettings
 from commensura.sheets.layouts.recognising import SUBGROUP, LaidOut
 from commensura.sheets.layouts.stored_estimates import (
@@ -64,10 +65,14 @@ _INVERSE_VARIANCE = [
     Pooling("DL"),
     Pooling("REML"),
 ]
-_NOT_POOLED = (
+_NOT_POOLED = Question(
+    "pooling",
     "The review in RevMan shows these studies without a total. Should they be pooled? If not, "
-    "delete this analysis."
+    "delete this analysis.",
 )
+_RATIOS = ("hazard_ratio", "odds_ratio", "risk_ratio", "ratio_of_means")
+_DIFFERENCES = ("mean_difference", "d", "risk_difference")
+_ESTIMATORS = {"none": "it was a fixed effect", "DL": "tau² was by DL", "REML": "tau² was by REML"}
 _MOST_DOMAINS = 12  # that the risk_of_bias setting takes
 _WEIGHT_TOLERANCE = 0.06  # in percentage points; a forest plot prints tenths
 
@@ -82,8 +87,16 @@ class _Analysis:
     kind: str
     measures: list[Measure] = field(default_factory=list)  # those that the file leaves possible
     poolings: list[Pooling] = field(default_factory=list)
-    questions: list[str] = field(default_factory=list)
+    questions: list[Question] = field(default_factory=list)
     notes: list[str] = field(default_factory=list)
+
+    def ask(self, key: str, text: str, *choices: Choice) -> None:
+        self.questions.append(Question(key, text, choices))
+
+
+def _metrics(names: Iterable[str]) -> Iterator[Choice]:
+    for name in dict.fromkeys(names):
+        yield Choice(f"it is the {METRICS[name].noun}", {"metric": name})
 
 
 def revman_outcomes(sheet: LaidOut) -> Iterator[Outcome | str]:
@@ -211,10 +224,9 @@ class _Review:
         if not len(stored):
             analysis.measures = [each for each in possible if not each.of_nonevents] or possible
             if len(analysis.measures) > 1:
-                metrics = " or ".join(dict.fromkeys(each.metric for each in possible))
-                analysis.questions.append(
-                    f"The file stores no result for this outcome. Is its metric {metrics}?"
-                )
+                metrics = dict.fromkeys(each.metric for each in possible)
+                text = "The file stores no result for this outcome. What is its metric?"
+                analysis.ask("metric", text, *_metrics(metrics))
             return
         misses = {}
         for measure in possible:
@@ -227,9 +239,10 @@ class _Review:
             analysis.measures = [replace(self._generic_measure(analysis, ""), is_generic=True)]
         elif fewest:
             names = self.texts(self.sheet.layout.columns["study"])[misses[analysis.measures[0]]]
-            analysis.questions.append(
+            analysis.ask(
+                "effects",
                 f"The data of {quoted(names, 5)} do not give the estimates that the file stores. "
-                "Were they changed after the export, or is the metric another?"
+                "Were they changed after the export, or is the metric another?",
             )
 
     def _as_stated(
@@ -268,17 +281,11 @@ class _Review:
                 if metric != metric_named(text):
                     analysis.notes.append("These risk differences are pooled in their own units.")
                 return Measure(metric)
-        if is_ratio:
-            what, choices = "ratio", "hazard_ratio, odds_ratio, risk_ratio or ratio_of_means"
-        elif stored.any():
-            what, choices = "difference", "mean_difference, d or risk_difference"
-        else:
-            what, choices = "measure", "a ratio, as a logarithm, or a difference"
+        what = "ratio" if is_ratio else "difference" if stored.any() else "measure"
+        choices = _RATIOS * (what != "difference") + _DIFFERENCES * (what != "ratio")
         analysis.title += f" ({stated or f'{what} of unstated kind'})"
-        analysis.questions.append(
-            f"The file does not say which of our {what}s this is. Is it {choices}? Set the metric, "
-            "which is a guess, and correct the title."
-        )
+        text = f"The file does not say which {what} this is, so the metric is a guess. Which is it?"
+        analysis.ask("metric", text, *_metrics(choices))
         return Measure("hazard_ratio" if is_ratio else "mean_difference")
 
     def find_poolings(self, analysis: _Analysis) -> None:
@@ -291,12 +298,9 @@ class _Review:
         if len(possible) == 1 or len(effects) == 1:
             return
         if not weights.any():
-            analysis.questions.append(
-                "The file stores no weights. Were these studies pooled, and with a fixed effect "
-                "(tau2: none) or random effects (tau2: DL)?"
-                if possible[0].tau2 == "none"
-                else "The file stores no weights. Was tau² estimated by DL, as here, or by REML?"
-            )
+            estimators = dict.fromkeys(each.tau2 for each in possible)
+            choices = (Choice(_ESTIMATORS[at], {"model": {"tau2": at}}) for at in estimators)
+            analysis.ask("model", "The file stores no weights. Which model was used?", *choices)
             return
         # Where studies are split among subgroups, only the rows that join them again have the
         # weights of the total.
@@ -308,9 +312,10 @@ class _Review:
         nearest = min(gaps.values())
         analysis.poolings = [each for each, gap in gaps.items() if gap <= nearest + 1e-7]
         if nearest > _WEIGHT_TOLERANCE:
-            analysis.questions.append(
+            analysis.ask(
+                "model",
                 "None of RevMan's models gives the weights that the file stores; this one is the "
-                "nearest. Were studies added or removed after the export?"
+                "nearest. Were studies added or removed after the export?",
             )
         elif len({each.tau2 == "none" for each in analysis.poolings}) > 1:
             analysis.notes.append("The stored weights fit a fixed effect and random effects alike.")
@@ -343,7 +348,8 @@ class _Review:
         if len(set(self.texts(SUBGROUP)[effects.index]) - {""}) > 1:
             model["moderators"] = [self.sheet.header(SUBGROUP)]
         if pooling.tau2 == "REML":
-            analysis.questions.append("Was the interval Hartung and Knapp's? Then set test: knha.")
+            knha = Choice("it was", {"model": {"test": "knha"}})
+            analysis.ask("interval", "Was the interval Hartung and Knapp's?", knha)
         sides = [self.stated(f"{side} Graph Label", analysis.rows) for side in ("Left", "Right")]
         groups = [self.stated(f"Group Label {number}", analysis.rows) for number in (1, 2)]
         domains = [
@@ -352,9 +358,10 @@ class _Review:
             if key(header).endswith("_judgement") and self.stated(header, analysis.rows)
         ]
         if unlisted := domains[_MOST_DOMAINS:]:
-            analysis.questions.append(
+            analysis.ask(
+                "domains",
                 f"risk_of_bias takes {_MOST_DOMAINS} domains. Should {quoted(unlisted)} replace "
-                "any of those listed?"
+                "any of those listed?",
             )
         settings = {
             "title": analysis.title + " (non-events)" * measure.of_nonevents,
@@ -371,7 +378,7 @@ class _Review:
         ] or [""]
         name = " ".join([*outcome.split()[:3], *subgroup]) if subgroup else outcome
         given = {setting: value for setting, value in settings.items() if value}
-        return Outcome(name, given, " ".join(analysis.questions) or None, tuple(analysis.notes))
+        return Outcome(name, given, tuple(analysis.questions), tuple(analysis.notes))
 
 
 def _peto_estimates(effects: pd.DataFrame) -> Floats:

@@ -1,7 +1,6 @@
 """reports/check.html. Each table is stored once, and a script shows it a page of rows at a time."""
 
 import math
-from collections.abc import Sequence
 from dataclasses import dataclass, field
 from functools import cache
 from pathlib import Path
@@ -9,9 +8,10 @@ from typing import Any
 
 from jinja2 import PackageLoader, Template
 
-from commensura.cli.checking.grid import RowReading, meanings, row_readings
-from commensura.cli.checking.reading import Checked
-from commensura.cli.yaml_text import block_lines
+from commensura.drafting.check_page.grid import RowReading, meanings, row_readings
+from commensura.drafting.checked import Checked
+from commensura.drafting.read_back import row_in_words
+from commensura.drafting.yaml_text import block_lines
 from commensura.errors import InputError
 from commensura.metrics import METRICS
 from commensura.number_formats import counted
@@ -37,6 +37,8 @@ class Summary:
     used: int
     left_out: int
     invalid: int
+    row_in_words: str
+    questions: list[str]
     problems: list[str]
     fixes: list[str]
     warnings: list[str]
@@ -48,7 +50,6 @@ class Summary:
 class CheckPage:
     """Takes one analysis at a time, so that a review of hundreds need not be held at once."""
 
-    questions: Sequence[str] = ()
     error: str = ""  # where the settings themselves cannot be read
     summaries: list[Summary] = field(default_factory=list)
     _grids: list[list[dict[str, Any]]] = field(default_factory=list)
@@ -140,6 +141,8 @@ def _summary(name: str, checked: Checked) -> Summary:
         used=checked.count("used"),
         left_out=checked.count("left out"),
         invalid=checked.count("invalid"),
+        row_in_words=row_in_words(checked),
+        questions=list(checked.analysis.to_confirm.values()),
         problems=checked.messages("invalid"),
         fixes=list(dict.fromkeys("\n".join(block_lines(fix)) for fix in fixes if fix)),
         warnings=checked.messages("warning"),

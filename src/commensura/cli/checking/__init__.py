@@ -1,1 +1,0 @@
-"""What `commensura check` finds, and its page."""
