@@ -259,3 +259,9 @@ def test_an_outcome_in_another_letter_case_is_the_same_outcome(outcomes):
     table = rows(*MEASURES["risk_ratio"])
     table.loc[1, "Analysis name"] = "FALLS"
     assert [each.settings["title"] for each in outcomes(table)] == ["1.1 Falls"]
+
+
+def test_subgroups_with_a_total_divide_the_forest_plot(outcomes):
+    table = rows(*MEASURES["odds_ratio"], Subgroup=["Early", "Early", "Late", "Late"])
+    assert outcomes(table)[0].settings["forest"] == {"group_by": "Subgroup"}
+    assert "forest" not in outcomes(rows(*MEASURES["odds_ratio"]))[0].settings

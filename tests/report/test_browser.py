@@ -64,3 +64,10 @@ def test_it_is_complete_without_scripts(visit):
     assert page.locator(STUDIES).count() == 8
     assert page.locator("#figure-forest svg").is_visible()
     assert page.locator("button, input").count() == 0
+
+
+def test_on_a_phone_a_plot_scrolls_and_the_page_does_not(visit):
+    page = visit("example", viewport={"width": 375, "height": 700})
+    assert page.locator("#figure-forest svg").bounding_box()["width"] > 650
+    assert page.locator("#figure-forest .scroll").bounding_box()["width"] < 375
+    assert page.evaluate("document.documentElement.scrollWidth") == 375

@@ -371,6 +371,7 @@ class _Review:
             "model": model,
             "axis_labels": sides if all(sides) else None,
             "group_labels": groups if all(groups) else None,
+            "forest": {"group_by": self.sheet.header(SUBGROUP)} if "moderators" in model else None,
             "risk_of_bias": domains[:_MOST_DOMAINS],
         }
         outcome, *subgroup = [

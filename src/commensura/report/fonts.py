@@ -12,6 +12,12 @@ FACES = (
     ("DejaVuSans.ttf", "Report Sans", "normal", "normal"),
     ("DejaVuSans-Bold.ttf", "Report Sans", "bold", "normal"),
 )
+ITALIC_FACES = (
+    ("STIXGeneralItalic.ttf", "Report Serif", "normal", "italic"),
+    ("STIXGeneralBolIta.ttf", "Report Serif", "bold", "italic"),
+    ("DejaVuSans-Oblique.ttf", "Report Sans", "normal", "italic"),
+    ("DejaVuSans-BoldOblique.ttf", "Report Sans", "bold", "italic"),
+)
 COMMON_LETTERS = "".join(map(chr, range(0x20, 0x180))) + "–—‘’“”†…←→−∞≤≥ρτχ"
 _COMMON_FAMILY = "Figure Sans"
 

@@ -21,6 +21,7 @@ from matplotlib.transforms import Affine2D, IdentityTransform
 from commensura.report.figures.lettering import outlines, text_width
 from commensura.report.figures.style import FONT_SIZE, INK, LINK_PREFIX, drawing
 from commensura.report.fonts import COMMON_LETTERS
+from commensura.report.notation import runs
 
 Point: TypeAlias = tuple[float, float]
 Alignment: TypeAlias = Literal["left", "center", "right"]
@@ -137,7 +138,13 @@ class _Lettering(Artist):
     def _write(
         self, renderer: RendererBase, pen: GraphicsContextBase, labels: list[_Label]
     ) -> None:
-        fonts = [FontProperties(weight=weight) for weight in ("normal", "bold")]
+        weights = ("normal", "bold")
+        fonts = [FontProperties(weight=each) for each in weights]
+        italics = [
+            FontProperties(family="DejaVu Sans", style="oblique", weight=each) for each in weights
+        ]
+        # Matplotlib hands an artist a wrapper, which passes everything on to an SVG's renderer.
+        is_svg = hasattr(renderer, "writer")
         to_page: Any = self.get_transform().frozen()
         page_height = renderer.get_canvas_width_height()[1]
         # An SVG takes the anchor from this, and so stays aligned in whatever font it is shown.
@@ -148,8 +155,12 @@ class _Lettering(Artist):
             pen.set_foreground(label.colour)
             if label.link:
                 renderer.open_group("link", f"{LINK_PREFIX}{label.link}.{label.baseline:.0f}")
-            x, y = to_page.transform((label.start, label.baseline))
-            y = page_height - y if renderer.flipy() else y
-            renderer.draw_text(pen, x, y, label.text, fonts[label.bold], 0, mtext=anchored)
+            start = label.start
+            for text, is_italic in [(label.text, False)] if is_svg else runs(label.text):
+                x, y = to_page.transform((start, label.baseline))
+                y = page_height - y if renderer.flipy() else y
+                font = (italics if is_italic else fonts)[label.bold]
+                renderer.draw_text(pen, x, y, text, font, 0, mtext=anchored)
+                start += text_width(text, label.bold)
             if label.link:
                 renderer.close_group("link")

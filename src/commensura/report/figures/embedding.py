@@ -7,6 +7,7 @@ from xml.etree import ElementTree
 from markupsafe import Markup
 
 from commensura.report.figures.style import LINK_PREFIX
+from commensura.report.notation import upright
 
 _LINK = "{http://www.w3.org/1999/xlink}href"
 
@@ -24,7 +25,7 @@ def embedded(path: Path, alternative: str) -> Markup:
     _tidy(root, path.stem)
     # An image's children are hidden from screen readers, so one with links is a group.
     root.set("role", "img" if root.find(".//a") is None else "group")
-    root.set("aria-label", alternative)
+    root.set("aria-label", upright(alternative))
     return Markup(ElementTree.tostring(root, encoding="unicode"))  # ElementTree escapes the text
 
 
@@ -32,6 +33,8 @@ def _tidy(root: ElementTree.Element, name: str) -> None:
     """Make it plain HTML, with ids that no other drawing on the page has."""
     for element in root.iter():
         element.tag = element.tag.rpartition("}")[2]
+        if element.tag == "tspan":
+            continue
         element.tail = None
         attributes = element.attrib
         if element.tag != "text":

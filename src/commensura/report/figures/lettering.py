@@ -15,6 +15,7 @@ from matplotlib.path import Path
 from commensura.arrays import Floats
 from commensura.report.figures.style import FONT_SIZE
 from commensura.report.fonts import sans_file
+from commensura.report.notation import upright
 
 _OUTLINE_SIZE = 100.0  # points; FreeType rounds the outlines of small letters
 _INVISIBLE = ("Cc", "Cf", "Zs", "Zl", "Zp")  # Unicode's controls and spaces
@@ -29,7 +30,7 @@ def _own_font(bold: bool = False, size: float = FONT_SIZE) -> FT2Font:
 
 @cache
 def _advance(letter: str, bold: bool) -> float:
-    font = _own_font(bold)
+    font, letter = _own_font(bold), upright(letter)  # the oblique letters are as wide
     if not font.get_char_index(ord(letter)):
         return FONT_SIZE
     glyph = font.load_char(ord(letter), LoadFlags.NO_HINTING)

@@ -24,6 +24,7 @@ from commensura.report.blocks import (
     Table,
 )
 from commensura.report.figures.style import WIDTH
+from commensura.report.notation import runs, upright
 from commensura.report.writers.docx_styles import (
     PAGE_ROOM,
     add_field,
@@ -119,20 +120,22 @@ class _Writer:
         self._figures = figures
 
     def paragraph(self, text: str, style: str) -> WordParagraph:
-        return self._word.add_paragraph(_storable(text), style)
+        paragraph = self._word.add_paragraph(style=style)
+        _write(paragraph, text)
+        return paragraph
 
     def block(self, block: Block, depth: int) -> None:
         match block:
             case Paragraph():
                 paragraph = self.paragraph("", _PARAGRAPH_STYLES.get(block.style, "Body Text"))
                 if block.lead:
-                    paragraph.add_run(f"{_storable(block.lead)} ", "Strong")
-                paragraph.add_run(_storable(self._document.with_pointer(block)))
+                    _write(paragraph, f"{block.lead} ", "Strong")
+                _write(paragraph, self._document.with_pointer(block))
             case Checks():
                 for check in block.checks:
                     paragraph = self.paragraph("", "Check")
-                    paragraph.add_run(f"{check.mark}\t{_storable(check.topic)}. ", "Strong")
-                    paragraph.add_run(_storable(self._document.with_pointer(check)))
+                    _write(paragraph, f"{check.mark}\t{check.topic}. ", "Strong")
+                    _write(paragraph, self._document.with_pointer(check))
             case Heading():
                 self.paragraph(block.text, f"Heading {depth + 1}")
             case Items():
@@ -152,7 +155,7 @@ class _Writer:
         paragraph.add_run(f"{kind} {prefix}", "Strong")
         add_field(paragraph, f"SEQ {kind}{prefix} \\* ARABIC", number[len(prefix) :], "Strong")
         paragraph.add_run(". ", "Strong")
-        paragraph.add_run(_storable(text))
+        _write(paragraph, text)
         return paragraph
 
     def _table(self, block: Table) -> None:
@@ -190,7 +193,7 @@ class _Writer:
             )
             picture.width = Pt(picture.width.pt * scale)
             picture.height = Pt(picture.height.pt * scale)
-            picture._inline.docPr.set("descr", _storable(block.alternative))
+            picture._inline.docPr.set("descr", _storable(upright(block.alternative)))
             for side in ("distL", "distR"):  # or LibreOffice pushes it into the margin
                 picture._inline.set(side, "0")
             if number == 1:
@@ -216,13 +219,25 @@ def _row(
     marks = [element("w:cantSplit"), *[element("w:tblHeader")] * is_header]
     row = element("w:tr", element("w:trPr", *marks))
     for text, (width, style) in zip(texts, cells, strict=True):
-        content = OxmlElement("w:t", {qn("xml:space"): "preserve"})
-        content.text = " ".join(_storable(text).splitlines())
+        parts = [_run(*run) for run in runs(" ".join(_storable(text).splitlines()))]
         layout = [element("w:pStyle", val=style), *[element("w:keepNext")] * keep_with_next]
-        paragraph = element("w:p", element("w:pPr", *layout), element("w:r", content))
+        paragraph = element("w:p", element("w:pPr", *layout), *parts)
         size = element("w:tcPr", element("w:tcW", w=width, type="dxa"))
         row.append(element("w:tc", size, paragraph))
     return row
+
+
+def _run(text: str, is_italic: bool) -> Any:
+    content = OxmlElement("w:t", {qn("xml:space"): "preserve"})
+    content.text = text
+    return element("w:r", *[element("w:rPr", element("w:i"))] * is_italic, content)
+
+
+def _write(paragraph: WordParagraph, text: str, style: str | None = None) -> None:
+    for part, is_italic in runs(_storable(text)):
+        run = paragraph.add_run(part, style)
+        if is_italic:
+            run.italic = True
 
 
 def _storable(text: str) -> str:

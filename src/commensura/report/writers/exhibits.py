@@ -1,5 +1,6 @@
 """A document's figures as files, and its tables as one workbook."""
 
+from io import StringIO
 from itertools import count, takewhile
 from pathlib import Path
 from typing import Any
@@ -12,6 +13,7 @@ from matplotlib.backends.backend_pdf import PdfPages
 
 from commensura.report.blocks import Document, Table
 from commensura.report.figures.style import MARGIN, figure_style
+from commensura.report.notation import ITALICS, upright
 
 
 def write_figures(document: Document, folder: Path, with_png: bool = True) -> None:
@@ -27,9 +29,16 @@ def write_figures(document: Document, folder: Path, with_png: bool = True) -> No
                         "bbox_inches": page.bbox_inches.padded(MARGIN / 72),
                     }
                     pdf.savefig(page, **shared)
-                    page.savefig(folder / f"{name}.svg", metadata={"Date": None}, **shared)
+                    svg = StringIO()
+                    page.savefig(svg, format="svg", metadata={"Date": None}, **shared)
+                    (folder / f"{name}.svg").write_text(_with_italics(svg.getvalue()), "utf-8")
                     if with_png:
                         _QuickPicture(page).print_figure(folder / f"{name}.png", **shared)
+
+
+def _with_italics(svg: str) -> str:
+    """Inside one line of text, which so stays whole in whatever font it is shown."""
+    return ITALICS.sub(lambda run: f'<tspan font-style="italic">{upright(run[0])}</tspan>', svg)
 
 
 class _QuickPicture(FigureCanvasAgg):
@@ -73,11 +82,11 @@ def write_workbook(document: Document, path: Path) -> None:
             tab = workbook.add_worksheet(table.key[:31])
             tab.freeze_panes(1, 0)
             for place, column in enumerate(table.columns):
-                tab.write_string(0, place, column.header, bold)
+                tab.write_string(0, place, upright(column.header), bold)
                 write = tab.write_number if column.numeric else tab.write_string
                 for row, value in enumerate(column.values, start=1):
                     if value is not None:
-                        write(row, place, value)
+                        write(row, place, value if column.numeric else upright(value))
                 longest = 0 if column.numeric else max(map(len, column.values), default=0)
                 tab.set_column(place, place, min(max(longest, len(column.header), 9) + 2, 60))
         captions = workbook.add_worksheet("captions")
@@ -85,4 +94,4 @@ def write_workbook(document: Document, path: Path) -> None:
         for row, table in enumerate(tables):
             name = document.names.get(table.anchor, "Only here")
             for place, text in enumerate((name, table.key, table.caption, table.note)):
-                captions.write_string(row, place, text)
+                captions.write_string(row, place, upright(text))

@@ -2,11 +2,12 @@
 
 import sys
 from functools import partial
+from itertools import zip_longest
 from pathlib import Path
 from typing import Any
 
 from commensura.errors import InputError
-from commensura.report.fonts import FACES, font_folder
+from commensura.report.fonts import FACES, ITALIC_FACES, font_folder
 from commensura.report.writers.pdf_figures import apart_from_drawings, place_drawings
 
 _INSTALL_PANGO = {
@@ -27,7 +28,8 @@ div + div { break-before: page; }
 
 def write_pdf(html: str, path: Path) -> None:
     weasyprint = _weasyprint()
-    faces = [((font_folder() / file).as_uri(), *rest) for file, *rest in FACES]
+    needed = [*FACES, *ITALIC_FACES * ("<i>" in html)]  # each takes time to load
+    faces = [((font_folder() / file).as_uri(), *rest) for file, *rest in needed]
     allowed = {face[0] for face in faces}
 
     class FontsOnly(weasyprint.URLFetcher):  # type: ignore[misc, name-defined]
@@ -70,12 +72,19 @@ def _in_order(pages: list[Any]) -> list[Any]:
         for key in _calls(page)
     }
     moved = [page for own in plates.values() for page in own]
-    return [
-        each
-        for page in pages
-        if page not in moved
-        for each in (page, *(plate for key in _calls(page) for plate in plates[key]))
-    ]
+    text = [page for page in pages if page not in moved]
+    ordered, waiting = [], []
+    for page, following in zip_longest(text, text[1:]):
+        ordered.append(page)
+        waiting += [plate for key in _calls(page) for plate in plates[key]]
+        if not (following and _tables(page) & _tables(following)):  # a figure splits no table
+            ordered += waiting
+            waiting = []
+    return ordered
+
+
+def _tables(page: Any) -> set[str]:
+    return {name for name in page.anchors if name.startswith("table-")}
 
 
 def _calls(page: Any) -> list[str]:
