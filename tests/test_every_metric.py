@@ -33,6 +33,16 @@ def invented_trials(metric):
         {"hazard_ratio": np.round(np.exp(shift), 2), "se": np.round(np.sqrt(3 / n1), 3)},
         {"yi": shift / 4, "vi": 1 / n1},
     ]
+    events = statistics[0]["events1"]
+    own = {
+        "proportion": {"events": events, "n": n1},
+        "rate": {"events": events, "person_time": n1 * 2},
+        "mean": {"mean": statistics[1]["m1"], "sd": 3, "n": n1},
+    }
+    if metric.name in own:
+        return rows.drop(columns=["n1", "n2", "control_group"]).assign(**own[metric.name])
+    if metric.name == "rate_ratio":
+        return rows.assign(**statistics[0], person_time1=n1 * 2, person_time2=n2 * 2)
     sheets = (
         rows.assign(design="dichotomized", **each)
         for each in statistics[not metric.table_measure :]
@@ -61,6 +71,7 @@ def later_stages():
         *((name, {"test": "z"}) for name in METRICS),
         ("risk_difference", {"pooling": "mantel_haenszel"}),
         ("odds_ratio", {"pooling": "peto"}),
+        *((name, {"pooling": "glmm"}) for name, each in METRICS.items() if each.counted),
     ],
 )
 def test_through_every_stage(name, model, tmp_path, monkeypatch):
@@ -70,12 +81,17 @@ def test_through_every_stage(name, model, tmp_path, monkeypatch):
     effects = cm.convert(sheet, name, **conversion)
     fitted = cm.fit(effects, moderators=["site", "year"], **model)
     overall = fitted.overall
-    assert effects.shared_control_id.count() == 2
+    if metric.has_null:
+        assert effects.shared_control_id.count() == 2
     assert effects.yi.min() < overall["estimate"] < effects.yi.max()
     assert 0 < overall["se"] < np.sqrt(effects.vi.min()) + effects.yi.std()
-    assert all(0 < fitted.moderators[column]["p"] <= 1 for column in ("site", "year"))
+    is_exact = model.get("pooling") == "glmm"  # it cannot tell two arms of one control apart
+    tested = ["year"] if is_exact and metric.has_null else ["site", "year"]
+    assert all(0 < fitted.moderators[column]["p"] <= 1 for column in tested)
+    assert (overall["p"] is not None) == metric.has_null
     assert cm.cumulative(effects, **model).estimate.iloc[-1] == pytest.approx(overall["estimate"])
-    assert overall["ci_low"] < cm.bayes(effects).mean < overall["ci_high"]
+    if metric.has_null:
+        assert overall["ci_low"] < cm.bayes(effects).mean < overall["ci_high"]
 
     rows = sheet.to_dict("records")
     settings = {
@@ -93,11 +109,14 @@ def test_through_every_stage(name, model, tmp_path, monkeypatch):
     variants, page = later_stages()
     by_label = variants.set_index("variant")
     assert (variants.se.dropna() > 0).all()
-    assert by_label.estimate[["trim-and-fill", "PET-PEESE", "Bayesian", "tau2: DL"]].notna().all()
+    labels = ["trim-and-fill", "PET-PEESE", "Bayesian"] * metric.has_null
+    labels.append("pooling: inverse_variance" if is_exact else "tau2: DL")
+    assert by_label.estimate[labels].notna().all()
     assert by_label.estimate["Invented 9"] == pytest.approx(
         changes["details"]["before"]["estimate"]
     )
     shown = metric.to_display(overall["estimate"])
     assert f"{shown:.3f}" in repr(fitted)
+    shown = metric.shown_in().to_display(overall["estimate"])
     assert any(f"{shown:.{digits}f}" in page for digits in (2, 3))
     assert "nan" not in page.lower().replace("<", " ").replace(">", " ").split()

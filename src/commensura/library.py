@@ -14,7 +14,7 @@ from commensura import models
 from commensura.effects import Conversion, convert_studies, require_usable
 from commensura.effects.output.study_data import NotEstimable
 from commensura.errors import InputError, ReviewWarning, suggestion
-from commensura.metrics import METRICS
+from commensura.metrics import METRICS, Metric
 from commensura.models.bayesian import bayesian_model
 from commensura.models.effects_table import read_sample
 from commensura.models.records import Posterior
@@ -33,6 +33,7 @@ from commensura.settings import (
 from commensura.settings.base import Settings
 from commensura.settings.model import Priors
 from commensura.sheets import Studies, load_studies
+from commensura.sheets.loading import load_for_any_metric
 from commensura.storage import from_json
 
 
@@ -41,7 +42,7 @@ def read_studies(source: Any, **settings: Any) -> Studies:
 
     Raises InputError for invalid rows, unless `on_invalid="exclude"`.
     """
-    studies = load_studies(source, checked(SheetSettings, settings, "read_studies()"))
+    studies = load_for_any_metric(source, checked(SheetSettings, settings, "read_studies()"))
     if studies.on_invalid == "stop":
         studies.raise_invalid(studies.findings)
     return studies
@@ -55,12 +56,11 @@ def convert(studies: Any, metric: str, **settings: Any) -> pd.DataFrame:
     Peto's odds ratios. Doubts about the sheet, and rows that are left out, are reported as
     ReviewWarning.
     """
-    loaded = _loaded(studies)
     of_model = {name: settings.pop(name) for name in ("level", "pooling") if name in settings}
     analysis = _analysis("convert", metric, settings, conversion=ConversionSettings)
-    model = checked(ModelSettings, of_model, "convert()")
-    if model.pools_tables:  # it must suit the metric and the conversion
-        checked(
+    loaded, model = _loaded(studies, analysis), checked(ModelSettings, of_model, "convert()")
+    if "pooling" in of_model:  # it must suit the metric and the conversion
+        analysis = checked(
             Analysis, analysis.model_dump(exclude_unset=True) | {"model": of_model}, "convert()"
         )
     conversion = convert_studies(
@@ -79,7 +79,7 @@ def convert(studies: Any, metric: str, **settings: Any) -> pd.DataFrame:
 def left_out(studies: Any, metric: str, **settings: Any) -> pd.DataFrame:
     """The rows that `convert` does not use, each with its reason, as in left_out.csv."""
     analysis = _analysis("left_out", metric, settings, conversion=ConversionSettings)
-    conversion = convert_studies(_loaded(studies), analysis.metric, analysis.conversion)
+    conversion = convert_studies(_loaded(studies, analysis), analysis.metric, analysis.conversion)
     return conversion.left_out.reset_index(drop=True)
 
 
@@ -90,8 +90,25 @@ def fit(effects: pd.DataFrame, **settings: Any) -> models.Model:
     """
     metric = getattr(effects, "attrs", {}).get("metric")
     shown = checked(Presentation, {"baseline_risk": settings.pop("baseline_risk", None)}, "fit()")
-    chosen = checked(ModelSettings, settings, "fit()")
+    chosen = _model_of(effects, settings, "fit()")
     return models.fit_model(effects, chosen, metric, shown.baseline_risk, _not_estimable(effects))
+
+
+def _model_of(effects: pd.DataFrame, settings: dict[str, Any], function: str) -> ModelSettings:
+    model, metric = checked(ModelSettings, settings, function), _metric_of(effects)
+    if metric and model.pooling == "glmm" and (obstacle := model.unsuited_to(metric)):
+        raise InputError(f"{function}: {obstacle}.")
+    return model.on_metric(metric)
+
+
+def _metric_of(effects: pd.DataFrame) -> Metric | None:
+    return METRICS.get(getattr(effects, "attrs", {}).get("metric") or "")
+
+
+def _tested(table: pd.DataFrame, effects: pd.DataFrame) -> pd.DataFrame:
+    """Without p values, where the metric has no null."""
+    metric = _metric_of(effects)
+    return table.assign(p=float("nan")) if metric and not metric.has_null else table
 
 
 def _not_estimable(effects: pd.DataFrame) -> NotEstimable | None:
@@ -138,17 +155,20 @@ def bayes(
 
 def leave_one_out(effects: pd.DataFrame, **settings: Any) -> pd.DataFrame:
     """The model without each study in turn."""
-    return models.leave_one_out(effects, checked(ModelSettings, settings, "leave_one_out()"))
+    return _tested(
+        models.leave_one_out(effects, _model_of(effects, settings, "leave_one_out()")), effects
+    )
 
 
 def influence(effects: pd.DataFrame, **settings: Any) -> pd.DataFrame:
     """Each study's studentized residual, Cook's distance and hat value."""
-    return models.influence(effects, checked(ModelSettings, settings, "influence()"))
+    return _tested(models.influence(effects, _model_of(effects, settings, "influence()")), effects)
 
 
 def cumulative(effects: pd.DataFrame, by: str = "year", **settings: Any) -> pd.DataFrame:
     """The model as effects are added in the order of a column."""
-    return models.cumulative(effects, checked(ModelSettings, settings, "cumulative()"), by)
+    chosen = _model_of(effects, settings, "cumulative()")
+    return _tested(models.cumulative(effects, chosen, by), effects)
 
 
 def sensitivity(studies: Any, metric: str, **settings: Any) -> pd.DataFrame:
@@ -171,8 +191,10 @@ def multiverse(studies: Any, metric: str, **settings: Any) -> pd.DataFrame:
     return table
 
 
-def _loaded(studies: Any) -> Studies:
-    return studies if isinstance(studies, Studies) else load_studies(studies, SheetSettings())
+def _loaded(studies: Any, analysis: Analysis) -> Studies:
+    if isinstance(studies, Studies):
+        return studies.on_metric(analysis.metric)
+    return load_studies(studies, SheetSettings(), analysis.metric)
 
 
 def _analysis(
@@ -201,7 +223,8 @@ def _review(
         "model": ModelSettings,
         "sensitivity": SensitivitySettings,
     }
-    analysis, loaded = _analysis(function, metric, keywords, **groups), _loaded(studies)
+    analysis = _analysis(function, metric, keywords, **groups)
+    loaded = _loaded(studies, analysis)
     conversion = convert_studies(loaded, analysis.metric, analysis.conversion)
     require_usable(loaded, conversion)
     _warn(loaded, conversion)

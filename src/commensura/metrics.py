@@ -4,7 +4,8 @@ The Snakefile reads this through the settings, so numpy is imported only when a 
 """
 
 import math
-from dataclasses import dataclass
+from collections.abc import Callable
+from dataclasses import dataclass, replace
 from typing import TYPE_CHECKING, Any, Literal, TypeAlias, TypeVar
 
 Numbers = TypeVar("Numbers")
@@ -12,28 +13,52 @@ Numbers = TypeVar("Numbers")
 
 @dataclass(frozen=True)
 class Link:
-    """A rising function that keeps the null, and its inverse, by their names in numpy."""
+    """A rising function and its inverse. Each is given the numpy module, and then the values."""
 
-    forward: str
-    backward: str
+    forward: Callable[[Any, Any], Any]
+    backward: Callable[[Any, Any], Any]
+    undoes: str = ""  # the name of the inverse, as in "the ___ odds ratio"
 
     def apply(self, values: Numbers) -> Numbers:
-        return _ufunc(self.forward, values)
+        return _changed(self.forward, values)
 
     def invert(self, values: Numbers) -> Numbers:
-        return _ufunc(self.backward, values)
+        return _changed(self.backward, values)
+
+    def times(self, factor: float) -> "Link":
+        return Link(
+            lambda np, x: factor * self.forward(np, x),
+            lambda np, x: self.backward(np, np.divide(x, factor)),
+            self.undoes,
+        )
 
 
-def _ufunc(name: str, values: Numbers) -> Numbers:
+def _changed(function: Callable[[Any, Any], Any], values: Numbers) -> Numbers:
     import numpy as np
 
     with np.errstate(all="ignore"):  # a limit beyond the metric's bounds has no image
-        changed: Any = getattr(np, name)(values)
+        changed = function(np, values)
     return float(changed) if isinstance(values, int | float) else changed  # type: ignore[return-value]
 
 
-IDENTITY = Link("positive", "positive")
-EXPONENTIAL = Link("exp", "log")
+IDENTITY = Link(lambda np, x: np.positive(x), lambda np, x: np.positive(x))
+EXPONENTIAL = Link(lambda np, x: np.exp(x), lambda np, x: np.log(x), "log")
+LOGISTIC = Link(
+    lambda np, x: 1 / (1 + np.exp(np.negative(x))),
+    lambda np, p: np.log(p) - np.log1p(np.negative(p)),
+    "logit",
+)
+_TO_Z = Link(lambda np, r: np.arctanh(r), lambda np, z: np.tanh(z))
+
+
+@dataclass(frozen=True)
+class Counted:
+    """The counts behind a metric, which `pooling: glmm` fits by their exact likelihood."""
+
+    likelihood: Literal["binomial", "poisson", "conditional_poisson", "hypergeometric"]
+    columns: tuple[str, ...]  # of the sheet and of effects.csv
+    in_metafor: str  # the measure
+    is_default: bool = False
 
 
 @dataclass(frozen=True)
@@ -47,7 +72,7 @@ class Sibling:
 
 @dataclass(frozen=True)
 class Metric:
-    """Every number here is on the scale of results/, where no effect is 0 for every metric."""
+    """Every number here is on the scale of results/, where no effect is 0 if there is a null."""
 
     name: str  # in settings and files
     symbol: str  # as in "r = 0.31"
@@ -65,15 +90,52 @@ class Metric:
     # The effect is the difference of two risks after this link; see formulas.treated_risk.
     risk_link: Literal["identity", "log", "logit", "probit", "cloglog"] | None = None
     table_measure: Literal["OR", "RR", "RD"] | None = None  # where a 2x2 table gives it directly
+    counted: Counted | None = None
+    has_null: bool = True  # one group's proportion, rate or mean is tested against nothing
+    usual_per: int | None = None  # what a report shows it out of, where `per` may say otherwise
+    suffix: str = ""  # follows a value that stands alone, as " days" does
 
     @property
     def null(self) -> float:
-        """No effect, as a report shows it."""
-        return self.to_display(0.0)
+        """No effect, as a report shows it; NaN if there is no such thing."""
+        return self.to_display(0.0) if self.has_null else math.nan
 
     @property
     def has_log_axis(self) -> bool:
-        return self.link == EXPONENTIAL
+        return self.link.undoes == "log"
+
+    @property
+    def in_own_units(self) -> bool:
+        """Whether results/ is in the outcome's units, which may be of any size."""
+        return math.isinf(self.plausible) and not self.link.undoes
+
+    @property
+    def pooled_on(self) -> str:
+        """The name of the scale that standard errors, slopes and τ are on."""
+        return f"{self.link.undoes} {self.noun}".strip()
+
+    @property
+    def of_differences(self) -> "Metric":
+        """How a slope, or the gap between two results, is shown: that of logits, as odds ratios."""
+        if self.has_null:
+            return self
+        noun = "odds" if self.link.undoes == "logit" else self.noun
+        link = EXPONENTIAL if self.link.undoes else IDENTITY
+        return replace(self, noun=noun, link=link, has_null=True, usual_per=None, suffix="")
+
+    def shown_in(self, units: str | None = None, per: int | None = None) -> "Metric":
+        """The same, as the `units` and `per` settings have a report show it."""
+        per = per or self.usual_per or 1
+        if per == self.usual_per == 100 and not units:
+            suffix = "%"
+        elif self.usual_per and (units or per > 1):
+            suffix = " ".join(filter(None, [" per", f"{per:,}" * (per > 1), units]))
+        else:
+            suffix = f" {units}" if units else ""
+        if not suffix:
+            return self
+        title = f"{self.axis_title.partition(' (')[0]} ({suffix.strip()})"
+        return replace(self, link=self.link.times(per), axis_title=title, suffix=suffix)
 
     @property
     def also_reported_as(self) -> "Metric | None":
@@ -113,6 +175,12 @@ def _ratio(name: str, symbol: str, noun: str, plural: str, **others: Any) -> Met
     )
 
 
+def _unbounded(name: str, symbol: str, plural: str, **others: Any) -> Metric:
+    """A quantity of which no size is surprising in itself."""
+    unknown: dict[str, Any] = dict.fromkeys(("tuned_se", "tau_scale", "mean_sd"))
+    return Metric(name, symbol, name, plural, name.capitalize(), math.inf, **unknown | others)
+
+
 _METRICS = (
     Metric(
         name="r",
@@ -126,7 +194,7 @@ _METRICS = (
         mean_sd=1.0,
         bound=1.0,
         largest_pilot=0.99,  # biserials can average above 1, where Pearson's variance means nothing
-        sibling=Sibling("z", Link("arctanh", "tanh")),
+        sibling=Sibling("z", _TO_Z),
     ),
     Metric(
         name="z",
@@ -139,7 +207,7 @@ _METRICS = (
         tau_scale=0.2,
         mean_sd=1.0,
         largest_pilot=10.0,
-        sibling=Sibling("r", Link("tanh", "arctanh"), is_reported=True),
+        sibling=Sibling("r", Link(_TO_Z.backward, _TO_Z.forward), is_reported=True),
     ),
     Metric(
         name="d",
@@ -173,7 +241,15 @@ _METRICS = (
         tau_scale=0.25,
         mean_sd=2.0,
     ),
-    _ratio("odds_ratio", "OR", "odds ratio", "odds ratios", risk_link="logit", table_measure="OR"),
+    _ratio(
+        "odds_ratio",
+        "OR",
+        "odds ratio",
+        "odds ratios",
+        risk_link="logit",
+        table_measure="OR",
+        counted=Counted("hypergeometric", ("events1", "n1", "events2", "n2"), "OR"),
+    ),
     _ratio("risk_ratio", "RR", "risk ratio", "risk ratios", risk_link="log", table_measure="RR"),
     Metric(
         name="risk_difference",
@@ -191,6 +267,38 @@ _METRICS = (
         table_measure="RD",
     ),
     _ratio("hazard_ratio", "HR", "hazard ratio", "hazard ratios", risk_link="cloglog"),
+    _ratio(
+        "rate_ratio",
+        "IRR",
+        "rate ratio",
+        "rate ratios",
+        counted=Counted(
+            "conditional_poisson", ("events1", "person_time1", "events2", "person_time2"), "IRR"
+        ),
+    ),
+    _unbounded("coefficient", "b", "coefficients, as the studies reported them"),
+    _unbounded(
+        "proportion",
+        "Proportion",
+        "proportions, pooled as logits",
+        has_null=False,
+        link=LOGISTIC,
+        counted=Counted("binomial", ("events", "n"), "PLO", is_default=True),
+        usual_per=100,
+        tuned_se=0.1,
+        largest_pilot=20.0,
+    ),
+    _unbounded(
+        "rate",
+        "Rate",
+        "rates, pooled as logarithms",
+        has_null=False,
+        link=EXPONENTIAL,
+        counted=Counted("poisson", ("events", "person_time"), "IRLN", is_default=True),
+        usual_per=1,
+        tuned_se=0.1,
+    ),
+    _unbounded("mean", "Mean", "means, in the units of the outcome", has_null=False),
 )
 METRICS = {metric.name: metric for metric in _METRICS}
 

@@ -28,7 +28,10 @@ metafor's `ai`, `bi` and `ci` are read only where `ai` and `ci` are both present
 is a cell of the table; otherwise it is Cohen's d.
 
 `Experimental`, `Treatment` or `Intervention` (group 1) and `Control` (group 2) may stand before or
-after `N`, `total`, `mean`, `SD`, `SE` or `events`, as in `Mean (control)`."""
+after `N`, `total`, `mean`, `SD`, `SE` or `events`, as in `Mean (control)`.
+
+On the metrics `proportion` and `rate`, `events` needs no neighbour, and may be headed `xi` or
+`event`. On `rate_ratio`, metafor's `x1i` and `x2i` are `events1` and `events2`."""
 
 _SETTINGS_INTRODUCTION = """\
 The settings are in `config/config.yaml`. Paths start from the working directory. An unknown key is
@@ -97,7 +100,8 @@ def _column_row(column: Column) -> tuple[str, ...]:
         _code(names) + ("" if tool == "common" else f" ({tool})")
         for tool, names in column.other_names.items()
     )
-    return f"`{column.name}`", column.description, values, others
+    only = "" if column.is_of_every_metric else f" Only on the metric {_code(column.metrics)}."
+    return f"`{column.name}`", column.description + only, values, others
 
 
 def _settings_page() -> Iterable[str]:

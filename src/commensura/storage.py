@@ -2,12 +2,14 @@
 
 import json
 import re
-from functools import cache
+from functools import cache, partial
 from pathlib import Path
 from typing import Any, TypeVar
 
 import pandas as pd
 from pydantic import TypeAdapter
+
+from commensura.open_limits import reopened, with_nulls
 
 Record = TypeVar("Record")
 _FORMULA_START = re.compile(r"[=@\t\r]|[+\-].", re.DOTALL)
@@ -15,12 +17,19 @@ _FORMULA_START = re.compile(r"[=@\t\r]|[+\-].", re.DOTALL)
 
 def write_json(record: Any, path: Path, indent: int | None = 2) -> None:
     """Write strict JSON; a NaN is a fault, since what cannot be estimated is null."""
-    text = json.dumps(record, indent=indent, ensure_ascii=False, allow_nan=False)
-    path.write_text(text + "\n", encoding="utf-8")
+    path.write_text(json_text(record, indent), encoding="utf-8")
+
+
+def json_text(record: Any, indent: int | None = 2) -> str:
+    write = partial(json.dumps, indent=indent, ensure_ascii=False, allow_nan=False)
+    try:
+        return write(record) + "\n"
+    except ValueError:  # open limits are rare, and a large record is slow to search for them
+        return write(with_nulls(record)) + "\n"
 
 
 def read_json(path: Path) -> Any:
-    return json.loads(path.read_text(encoding="utf-8"))
+    return json.loads(path.read_text(encoding="utf-8"), object_hook=reopened)
 
 
 def from_json(kind: type[Record], values: Any) -> Record:
@@ -46,10 +55,18 @@ def table_to_record(table: pd.DataFrame) -> list[dict[str, Any]]:
         {
             "name": name,
             "type": str(column.dtype),
-            "values": column.astype(object).where(column.notna(), None).tolist(),
+            "values": _json_values(column),
         }
         for name, column in table.items()
     ]
+
+
+def _json_values(column: "pd.Series[Any]") -> list[Any]:
+    """An interval may be open at one end. JSON has no infinity, so that is written as text."""
+    values = column.astype(object).where(column.notna(), None)
+    if column.dtype.kind == "f" and (infinite := column.abs() == float("inf")).any():
+        values[infinite] = column[infinite].astype(str)
+    return values.tolist()
 
 
 def table_from_record(record: list[dict[str, Any]]) -> pd.DataFrame:

@@ -19,6 +19,8 @@ from commensura.settings.base import Settings
 VALUES = {
     "smallest_effect": [0.1],  # on the scale of pooling
     "baseline_risk": [0.001, 0.7],
+    "per": [1000],
+    "units": ["days"],
     "risk_of_bias": [["blinding", "attrition"]],
     "where": [{"site": {"not": "east"}}],
     "forest.group_by": ["site", "coefficient_type"],

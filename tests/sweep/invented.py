@@ -24,6 +24,40 @@ def _counts(d, n1, n2):
     return {"design": "experiment", "n1": n1, "n2": n2, "events1": events1, "events2": n2 // 4}
 
 
+def _share(d, n1, _n2):
+    return {"design": "experiment", "events": _counts(d, n1, 0)["events1"], "n": n1}
+
+
+def _percentage(d, n1, _n2):
+    return {"proportion": f"{100 * _share(d, n1, 0)['events'] / n1:.1f}%", "n": n1}
+
+
+def _share_with_interval(d, n1, _n2):
+    low, share, high = (1 / (1 + 3 * np.exp(z * 4 / np.sqrt(n1) - d)) for z in (1, 0, -1))
+    return {"proportion": round(share, 4), "ci_low": round(low, 4), "ci_high": round(high, 4)}
+
+
+def _rate(d, n1, _n2):
+    return {
+        "design": "experiment",
+        "events": max(round(n1 * np.exp(d) / 4), 1),
+        "person_time": 2.5 * n1,
+    }
+
+
+def _rates(d, n1, n2):
+    return _counts(d, n1, n2) | {"person_time1": 2.5 * n1, "person_time2": 2.5 * n2}
+
+
+def _mean(d, n1, _n2):
+    return {"design": "experiment", "mean": round(20 + 3 * d, 2), "sd": 3.1, "n": n1}
+
+
+def _median(d, n1, _n2):
+    middle = round(20 + 3 * d, 1)
+    return {"median": middle, "lower_quartile": middle - 2, "upper_quartile": middle + 2, "n": n1}
+
+
 def _means(d, n1, n2):
     groups = {"m1": round(20 + 3 * d, 2), "sd1": 3.1, "n1": n1, "m2": 20, "sd2": 2.9, "n2": n2}
     return {"design": "experiment", **groups}
@@ -59,6 +93,14 @@ def _ready_made(d, n1, _n2):
 
 _KINDS = [_split, _counts, _correlation, _pretests, _extremes, _pairs, _means, _ready_made]
 _KINDS += map(_ratio, ("odds_ratio", "risk_ratio", "hazard_ratio"))
+# Their headers are ours on one metric alone. The first of each has counts, or a mean.
+_OWN_KINDS = {
+    "proportion": [_share, _percentage, _share_with_interval],
+    "rate": [_rate],
+    "rate_ratio": [_rates, _ratio("rate_ratio")],
+    "mean": [_mean, _median],
+}
+_COUNTED = (_counts, _share, _rate, _rates)
 
 
 @cache
@@ -71,16 +113,20 @@ def _usable(metric):
 
 
 def _kinds(metric, statistics):
+    if own := _OWN_KINDS.get(metric):
+        is_first = statistics == ("counts" if own[0] in _COUNTED else "means")
+        return [*own, _ready_made] if statistics == "mixed" else own[:is_first]
     wanted = {"counts": [_counts], "means": [_means, _pretests], "mixed": _KINDS}[statistics]
     return [kind for kind in wanted if kind in _usable(metric)]
 
 
 def suits(analysis, statistics=None, zeros="none", **_):
     """Whether a sheet can have these features and be of use to this analysis."""
-    if analysis.model.pools_tables and statistics not in (None, "counts"):
+    is_exact = analysis.model.pooling == "glmm"
+    if (analysis.model.pools_tables or is_exact) and statistics not in (None, "counts"):
         return False
     kinds = _kinds(analysis.metric, statistics or "mixed")
-    return bool(kinds) and (zeros == "none" or _counts in kinds)
+    return bool(kinds) and (zeros == "none" or not set(kinds).isdisjoint(_COUNTED))
 
 
 def sheet(
@@ -99,14 +145,14 @@ def sheet(
     mean = random.choice([-0.5, 0, 0.4])
     kinds = [kinds[at] for at in random.permutation(len(kinds))]
     if zeros != "none":
-        kinds.sort(key=lambda kind: kind is not _counts)
+        kinds.sort(key=lambda kind: kind not in _COUNTED)
     for study in range(n_studies):
         kind, (n1, n2) = kinds[study % len(kinds)], random.integers(12, 160, 2).tolist()
         d = mean if spread == "none" else random.normal(mean, 0.4)
         d += 4 * (spread == "one wild study" and study == n_studies - 1)
         own = [kind(d, n1, n2) | {"effect": "first"}]
-        if kind is _counts:
-            own[0] |= _zero_cells(zeros, study, n_studies)
+        if kind in _COUNTED and (cells := _zero_cells(zeros, study, n_studies)):
+            own[0] |= {"events": 0} if "events" in own[0] else cells
         if shared_controls and study % 4 == 0 and "n2" in own[0]:
             own[0]["control_group"] = "placebo"
             arm = kind(d + 0.2 * (spread != "none"), n1 + 7, n2)
@@ -115,8 +161,8 @@ def sheet(
         if several_effects and study % 3 < 2:
             own.append(kind(d - 0.3 * (spread != "none"), n1 - 2, n2 - 1) | {"effect": "later"})
         for row in own:
-            if zeros == "one group throughout" and kind is _counts:
-                row["events2"] = 0
+            if zeros == "one group throughout" and kind in _COUNTED:
+                row["events" if "events" in row else "events2"] = 0
             if clusters and study % 2 == 0 and row.get("design") == "experiment":
                 row |= {"cluster_size": 4, "icc": 0.05}
             rows.append(_described(study, random) | row)

@@ -68,6 +68,29 @@ $defs:
         examples:
         - - Favours treatment
           - Favours control
+      units:
+        anyOf:
+        - type:
+          - string
+          - number
+          - boolean
+        - type: 'null'
+        default: null
+        description: The outcome's units, printed after the result. For a rate, those of person_time;
+          for a proportion, what is counted.
+        examples:
+        - days
+      per:
+        anyOf:
+        - maximum: 1000000000
+          minimum: 1
+          type: integer
+        - type: 'null'
+        default: null
+        description: Shows a rate or a proportion per this many. By default a proportion is a percentage,
+          and a rate is per one unit of time.
+        examples:
+        - 1000
       group_labels:
         anyOf:
         - items:
@@ -403,6 +426,11 @@ $defs:
         - risk_ratio
         - risk_difference
         - hazard_ratio
+        - rate_ratio
+        - coefficient
+        - proportion
+        - rate
+        - mean
         type: string
       conventions:
         anyOf:
@@ -757,11 +785,16 @@ $defs:
           - inverse_variance
           - mantel_haenszel
           - peto
+          - glmm
+          - auto
           type: string
         - type: 'null'
         default: inverse_variance
-        description: 'How effects are pooled. The last two need a 2x2 table in every row, and are common-effect
-          methods: with them, tau2 is none. peto is for odds ratios.'
+        description: 'How effects are pooled. mantel_haenszel and peto need a 2x2 table in every row,
+          and are common-effect methods: with them, tau2 is none. peto is for odds ratios. glmm is the
+          exact likelihood of counts, for proportions, rates, rate ratios and odds ratios. Proportions
+          and rates default to auto, which is glmm if every study has one row with counts, and otherwise
+          inverse_variance.'
       tau2:
         anyOf:
         - enum:

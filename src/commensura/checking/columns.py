@@ -84,6 +84,7 @@ def shared_controls(effects: pd.DataFrame) -> Floats:
 def is_pooled_apart(moderator: "Moderator", settings: "Choices") -> bool:
     """Whether each level was pooled by itself, as in RevMan, and not in one regression."""
     by_convention = settings.pooling != "inverse_variance" or settings.conventions == "revman"
+    by_convention &= settings.pooling != "glmm"
     has_levels = moderator.kind == "categorical" and len(moderator.terms) > 1
     is_plain = settings.test == "z" and moderator.dependence == "independent"
     return by_convention and has_levels and is_plain

@@ -10,6 +10,7 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 import pandas as pd
 import statsmodels
+from scipy import stats
 from statsmodels.stats.multitest import multipletests
 
 from commensura.arrays import Floats, Mask
@@ -19,15 +20,19 @@ from commensura.checking.columns import (
     is_pooled_apart,
     moderator_columns,
 )
-from commensura.checking.records import TOLERANCE, Comparison, CrossCheck, Topic
+from commensura.checking.counts import Counts
+from commensura.checking.records import COUNTS_TOLERANCE, TOLERANCE, Comparison, CrossCheck, Topic
 from commensura.checking.refits import Data
 from commensura.checking.tables import mantel_haenszel, peto_effects, with_controls_divided
 from commensura.metrics import METRICS
+from commensura.open_limits import is_one_sided
 
 if TYPE_CHECKING:
     from commensura.models.records import Contrast, FittedModel, Moderator, OverallResult
 
 ESTIMATORS: dict[Topic, str] = {"DL": "DerSimonian-Laird", "PM": "Paule-Mandel"}
+# Beyond these, the derivatives in tau have no digits left, or tau was held.
+_FAINTEST_TAU, _WIDEST_TAU = 1e-4, 9.999
 
 
 def cross_check(
@@ -38,7 +43,7 @@ def cross_check(
     fits |= {"joint regression": model.regression} if model.regression else {}
     with warnings.catch_warnings(), np.errstate(all="ignore"):
         warnings.simplefilter("ignore")  # of what it computes in passing, such as I² when Q is 0
-        review = _Review(effects, model)
+        review = (_OfCounts if model.settings.pooling == "glmm" else _Review)(effects, model)
         comparisons = [*review.overall(), *review.estimators(others)]
         for name, each in fits.items():
             # A moderator with one level, in every row, is the main model over again.
@@ -50,12 +55,20 @@ def cross_check(
                 ]
     agrees = all(comparison.agrees for comparison in comparisons)
     limits = sorted(review.not_checked)
-    return CrossCheck(agrees, statsmodels.__version__, TOLERANCE, limits, comparisons)
+    tolerance = COUNTS_TOLERANCE if isinstance(review, _OfCounts) else TOLERANCE
+    return CrossCheck(agrees, statsmodels.__version__, tolerance, limits, comparisons)
 
 
-def _compare(topic: Topic, quantity: str, ours: float, theirs: float, unit: float) -> Comparison:
+def _compare(
+    topic: Topic,
+    quantity: str,
+    ours: float,
+    theirs: float,
+    unit: float,
+    tolerance: float = TOLERANCE,
+) -> Comparison:
     """`unit` is a difference that would matter, since a number near zero is no guide to that."""
-    agrees = math.isclose(ours, theirs, rel_tol=TOLERANCE, abs_tol=TOLERANCE * unit)
+    agrees = math.isclose(ours, theirs, rel_tol=tolerance, abs_tol=tolerance * unit)
     return Comparison(
         topic, quantity, ours, float(theirs) if math.isfinite(theirs) else None, agrees
     )
@@ -218,6 +231,71 @@ class _Review:
             [part.fit.params[0] for part in parts], [part.fit.bse[0] for part in parts]
         )
         return replace(parts[0], fit=fit, q=sum(part.q for part in parts))
+
+
+class _OfCounts(_Review):
+    """statsmodels has no model of this kind, so its likelihood is written out again."""
+
+    def overall(self) -> Iterator[Comparison]:
+        ours, ones = self._model.overall, np.ones((len(self._effects), 1))
+        terms = {"pooled effect": ours}
+        yield from self._model_of("overall", "", self._effects, ones, np.eye(1), terms, ours)
+
+    def estimators(self, others: Mapping[Topic, tuple[float, float]]) -> Iterator[Comparison]:
+        return iter(())
+
+    def moderator(self, name: str, ours: "Moderator") -> Iterator[Comparison]:
+        columns = moderator_columns(self._effects, ours)
+        x, to_terms = columns.matrix(), np.eye(len(columns.terms))
+        if ours.kind != "categorical":
+            x, to_terms = _standardized(x)
+        terms = {f'{name}, term "{term.name}"': ours.terms[term.name] for term in columns.terms}
+        effects = self._effects[columns.complete]
+        yield from self._model_of("moderators", f"{name}: ", effects, x, to_terms, terms, ours)
+
+    def _model_of(
+        self,
+        topic: Topic,
+        prefix: str,
+        effects: pd.DataFrame,
+        x: Floats,
+        to_terms: Floats,
+        terms: Mapping[str, Any],
+        ours: "OverallResult | Moderator",
+    ) -> Iterator[Comparison]:
+        def compare(quantity: str, value: float, theirs: float, unit: float) -> Comparison:
+            return _compare(topic, quantity, value, theirs, unit, COUNTS_TOLERANCE)
+
+        counted = METRICS[self._model.metric or ""].counted
+        assert counted
+        counts, kept = Counts.of(effects, counted)
+        x, tau, tail = x[kept], math.sqrt(ours.tau2 or 0), (1 - self._settings.level) / 2
+        is_open = np.array([is_one_sided(term) for term in terms.values()])
+        for (name, term), members in zip(terms.items(), x.T != 0, strict=True):
+            if is_one_sided(term):
+                limit = np.full(members.sum(), min(term.ci_low, term.ci_high, key=abs))
+                chance = np.exp(counts.take(members).at(limit, tau)[0].sum())
+                yield compare(f"{name}: chance of the counts at its limit", tail, chance, tail)
+        if is_open.all():
+            return
+        rows, to_terms = x[:, is_open].sum(axis=1) == 0, to_terms[~is_open][:, ~is_open]
+        finite = {name: term for name, term in terms.items() if not is_one_sided(term)}
+        start = np.linalg.solve(to_terms, [term.estimate for term in finite.values()])
+        is_held = not _FAINTEST_TAU < tau < _WIDEST_TAU
+        tau = 0.0 if tau <= _FAINTEST_TAU else tau
+        point, covariance = counts.take(rows).newton_step(x[rows][:, ~is_open], start, tau, is_held)
+        if not is_held:
+            yield compare(f"{prefix}tau", tau, point[-1], math.sqrt(covariance[-1, -1]))
+        errors = np.sqrt(np.diag(to_terms @ covariance[:-1, :-1] @ to_terms.T))
+        for (name, term), mean, se in zip(
+            finite.items(), to_terms @ point[:-1], errors, strict=True
+        ):
+            yield compare(f"{name}: estimate", term.estimate, mean, se)
+            yield compare(f"{name}: standard error", term.se, se, 0.0)
+            if len(x) > 1:  # one study has its exact limits
+                margin = se * stats.t.isf(tail, len(x) - x.shape[1] if term.df else np.inf)
+                yield compare(f"{name}: lower limit", term.ci_low, mean - margin, margin)
+                yield compare(f"{name}: upper limit", term.ci_high, mean + margin, margin)
 
 
 def _components(ours: "OverallResult | Moderator") -> tuple[float, float]:

@@ -8,6 +8,7 @@ Topic: TypeAlias = Literal[
 ]
 
 TOLERANCE = 1e-6
+COUNTS_TOLERANCE = 1e-3  # for the exact likelihood, which two rules of integration approximate
 
 
 @dataclass(frozen=True)

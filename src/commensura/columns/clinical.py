@@ -55,8 +55,10 @@ RISKS.add(
     "events",
     "count",
     "count",
-    "The events in both groups together, which give a log-rank test its variance.",
+    "The events of a proportion or a rate. Beside a log-rank test, the events in both groups "
+    "together, which give it its variance.",
     NOT_NEGATIVE,
     beside="o_minus_e | hazard_ratio | z | chi2 | p | result",
+    metrics=("proportion", "rate"),
     common="total events",
 )

@@ -43,6 +43,13 @@ class Column:
     other_names: dict[str, tuple[str, ...]] = field(default_factory=dict)  # by tool
     # Its header is ours only beside all the columns of one of these sets, from any source.
     beside: tuple[tuple[str, ...], ...] = ()
+    # On these metrics its header is ours even alone. On any other it is the user's own, unless
+    # `beside` names company that makes it ours. Empty for a column of every metric.
+    metrics: tuple[str, ...] = ()
+
+    @property
+    def is_of_every_metric(self) -> bool:
+        return bool(self.beside) or not self.metrics
 
     @property
     def is_number(self) -> bool:
@@ -78,10 +85,10 @@ class Group:
         allowed: Range = ANY,
         choices: tuple[str, ...] = (),
         beside: str = "",
+        metrics: tuple[str, ...] = (),
         **other_names: str,
     ) -> None:
         names = {tool: tuple(listed.split(", ")) for tool, listed in other_names.items()}
         company = tuple(tuple(each.split()) for each in beside.split("|") if each)
-        self.columns.append(
-            Column(name, kind, self.title, noun, description, allowed, choices, names, company)
-        )
+        details = allowed, choices, names, company, metrics
+        self.columns.append(Column(name, kind, self.title, noun, description, *details))

@@ -83,7 +83,9 @@ def check_tables(
     analysis: Analysis, tables: Sequence[SheetTable], findings: Sequence[Finding] = ()
 ) -> Checked:
     try:
-        studies = studies_from_tables(tables, findings, analysis.part(SheetSettings))
+        studies = studies_from_tables(
+            tables, findings, analysis.part(SheetSettings), analysis.metric
+        )
     except InputError as error:
         return Checked(analysis, tables, error=error)
     return converted(Checked(analysis, tables, studies), analysis)

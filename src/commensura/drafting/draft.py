@@ -8,6 +8,7 @@ from itertools import count
 from typing import Any, Self
 
 from commensura.arrays import Mask
+from commensura.columns import as_read
 from commensura.drafting.checked import Checked, converted
 from commensura.errors import InputError
 from commensura.metrics import METRICS
@@ -41,14 +42,19 @@ class Trials:
 
     def _checked(self, settings: str) -> Checked:
         analysis = checked(Analysis, {"metric": "d"} | json.loads(settings))
-        read = self._read(analysis.model_dump_json(include={*SheetSettings.model_fields}))
+        read = self._read(
+            analysis.model_dump_json(include={*SheetSettings.model_fields}),
+            as_read(analysis.metric),
+        )
         if isinstance(read, InputError):
             return Checked(analysis, [self.table], error=read)
         return converted(Checked(analysis, [self.table], read), analysis)
 
-    def _studies(self, settings: str) -> Studies | InputError:
+    def _studies(self, settings: str, metric: str | None) -> Studies | InputError:
         try:
-            return studies_from_tables([self.table], [], SheetSettings(**json.loads(settings)))
+            return studies_from_tables(
+                [self.table], [], SheetSettings(**json.loads(settings)), metric
+            )
         except InputError as error:
             return error
 

@@ -69,7 +69,7 @@ def _empty(folder: Path, metric: str) -> list[str]:
     ]
     entry = Entry(_name(folder), decisions, offers=offers)
     text = settings_text(["The settings of this review."], [entry])
-    files = {folder / studies: template_workbook(), folder / DEFAULT_CONFIG: text.encode()}
+    files = {folder / studies: template_workbook(metric), folder / DEFAULT_CONFIG: text.encode()}
     _write_new(files)
     return [
         *(f"Wrote {path}" for path in files),

@@ -7,7 +7,7 @@ from typing import Any
 
 import numpy as np
 
-from commensura.columns import RESULTS
+from commensura.columns import ROW_RESULTS
 from commensura.drafting.checked import Checked
 from commensura.drafting.draft import Draft
 from commensura.drafting.metric import with_metric
@@ -132,7 +132,7 @@ def with_lost_rows_asked(draft: Draft) -> Draft:
             draft = draft.asking(question.key, text, *question.choices)
     rows = checked.studies.rows
     is_lost = (checked.fates == "left out") & (rows["left_out"] == "").to_numpy()
-    is_lost &= rows[list(RESULTS)].notna().any(axis=1).to_numpy()
+    is_lost &= rows[list(ROW_RESULTS)].notna().any(axis=1).to_numpy()
     if is_lost.sum() > _MANY_LOST * (used + is_lost.sum()) and len(draft.questions) == before:
         reason = checked.conversion.left_out["reason"][np.flatnonzero(is_lost)].mode()[0]
         text = f"Is it right to leave out {draft.named_rows(is_lost)}? The usual reason: {reason}"

@@ -172,7 +172,7 @@ def _finished(draft: Draft) -> Draft:
         return draft
     if "layout" in draft.settings and not draft.asked("correlation"):
         draft = with_lost_rows_asked(draft)
-    is_multilevel = bool(checked.conversion and not checked.conversion.effects["study"].is_unique)
-    for settings, reason in recommended(checked.analysis.metric, is_multilevel):
+    effects = checked.conversion.effects if checked.conversion else None
+    for settings, reason in recommended(checked.analysis.metric, effects):
         draft = draft.having(settings, reason)
     return draft

@@ -8,7 +8,9 @@ from typing import Any
 
 import xlsxwriter
 
-from commensura.columns import COLUMNS, RESULTS, Column
+from commensura.columns import OF_EVERY_METRIC, RESULTS, Column, as_read, columns_on
+from commensura.effects.readers import STATISTICS
+from commensura.effects.routes import ROUTES
 
 _LAST_PREPARED_ROW = 5000
 _LONGEST_MESSAGE = 255  # Excel's limit, for a message and for a list that is typed out
@@ -18,26 +20,38 @@ _ADVICE = (
     "Group 1 is the treated or high group; group 2 is the control or low group.",
     "Delete the columns that you do not need, and add your own: any of those may be a moderator.",
 )
+_STATISTICS = tuple(name for name in RESULTS if name in OF_EVERY_METRIC)  # of the long layout
 
 
-def template_workbook() -> bytes:
+def template_workbook(metric: str | None = None) -> bytes:
     file = io.BytesIO()
     options = {"in_memory": True, "strings_to_formulas": False, "strings_to_urls": False}
     with xlsxwriter.Workbook(file, options) as workbook:
-        _add_studies(workbook)
-        _add_guide(workbook)
+        _add_studies(workbook, _columns_for(metric))
+        _add_guide(workbook, _columns_for(metric))
     return file.getvalue()
 
 
-def _add_studies(workbook: Any) -> None:
+def _columns_for(metric: str | None) -> list[Column]:
+    """A metric with columns of its own has no use for the other statistics."""
+    columns = list(columns_on(metric).values())
+    if not as_read(metric):
+        return columns
+    statistics = (STATISTICS[name] for name in ROUTES[metric or ""].first)
+    used = {name for each in statistics for name in (*each.columns, *each.companions)}
+    used |= {"exclude", "cluster_size", "icc"}
+    return [each for each in columns if each.name in used or each.group == "identity"]
+
+
+def _add_studies(workbook: Any, columns: list[Column]) -> None:
     tab = workbook.add_worksheet("Studies")
     # In a cell formatted as text, a label such as =1+1 or 3-4 stays as it was typed.
     as_text = workbook.add_format({"num_format": "@"})
-    groups = [group for group, _ in groupby(column.group for column in COLUMNS.values())]
+    groups = [group for group, _ in groupby(column.group for column in columns)]
     shades = [
         workbook.add_format({"bold": True, "bottom": 1, "bg_color": each}) for each in _SHADES
     ]
-    for index, column in enumerate(COLUMNS.values()):
+    for index, column in enumerate(columns):
         width = max(len(column.name) + 3, 9 if column.is_number else 16)
         tab.set_column(
             index, index, 28 if index == 0 else width, None if column.is_number else as_text
@@ -53,23 +67,23 @@ def _add_studies(workbook: Any) -> None:
     tab.freeze_panes(1, 1)
 
 
-def _add_guide(workbook: Any) -> None:
+def _add_guide(workbook: Any, columns: list[Column]) -> None:
     tab = workbook.add_worksheet("Guide")
     wrapped = workbook.add_format({"text_wrap": True, "valign": "top"})
     for index, width in enumerate((16, 14, 80, 36)):
         tab.set_column(index, index, width, wrapped)
     tab.write_column(0, 0, _ADVICE, workbook.add_format({"italic": True}))
-    tab.write_column(0, 5, RESULTS)  # the drop-down list of statistics
+    tab.write_column(0, 5, _STATISTICS)  # the drop-down list of statistics
     tab.set_column(5, 5, None, None, {"hidden": True})
     first = len(_ADVICE) + 1
     bold = workbook.add_format({"bold": True, "bottom": 1})
     tab.write_row(first, 0, ("Column", "Kind", "Meaning", "Values"), bold)
-    for row, column in enumerate(COLUMNS.values(), start=first + 1):
+    for row, column in enumerate(columns, start=first + 1):
         tab.write_row(row, 0, (column.name, column.group, column.description, _allowed(column)))
 
 
 def _choices(column: Column) -> tuple[str, ...]:
-    return RESULTS if column.name == "statistic" else column.choices
+    return _STATISTICS if column.name == "statistic" else column.choices
 
 
 def _allowed(column: Column) -> str:
@@ -78,7 +92,7 @@ def _allowed(column: Column) -> str:
 
 def _rule(column: Column) -> dict[str, Any] | None:
     if column.name == "statistic":
-        return {"validate": "list", "source": f"=Guide!$F$1:$F${len(RESULTS)}"}
+        return {"validate": "list", "source": f"=Guide!$F$1:$F${len(_STATISTICS)}"}
     if choices := _choices(column):
         return {"validate": "list", "source": list(choices)}
     limits = column.range

@@ -41,6 +41,9 @@ COEFFICIENT_TYPES = {
     "from_means": CoefficientType("odds ratios from continuous outcomes"),
     "o_minus_e": CoefficientType("ratios from O−E"),
     "log_rank": CoefficientType("hazard ratios from log-rank tests"),
+    "counts": CoefficientType("results from counts"),
+    "mean": CoefficientType("reported means"),
+    "mean_from_quantiles": CoefficientType("means from medians"),
     "supplied": CoefficientType("ready-made effects"),
 }
 

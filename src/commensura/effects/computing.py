@@ -99,13 +99,15 @@ class Effects:
     def cells(self) -> Floats:
         """A row for each effect: events and non-events of group 1, then of group 2.
 
-        They are uncorrected, swapped where the row is reversed, and NaN where it has no table.
+        For rates, times take the place of non-events, and one group has only its own two. They
+        are uncorrected, swapped where the row is reversed, and NaN where it has no counts.
         """
-        cells = np.full((len(self.y), 4), np.nan)
+        width = 4 if METRICS[self.metric].has_null else 2
+        cells = np.full((len(self.y), width), np.nan)
         for _, positions, estimate in self.parts:
             if estimate.cells is not None:
                 cells[positions] = estimate.cells.T
-        return np.where(self.sign[:, np.newaxis] < 0, np.roll(cells, 2, axis=1), cells)
+        return np.where(self.sign[:, np.newaxis] < 0, np.roll(cells, width // 2, axis=1), cells)
 
     def among(self, rows: Mask, settings: ConversionSettings) -> "Effects":
         """Only these rows. What is evaluated at the pooled estimate follows those that remain."""

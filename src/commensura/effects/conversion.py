@@ -15,6 +15,7 @@ from commensura.effects.output import audit
 from commensura.effects.output.study_data import NotEstimable, not_estimable
 from commensura.effects.output.tables import columns_for_models, effects_table, left_out_table
 from commensura.effects.plan import Plan, plan_conversion
+from commensura.effects.readers.one_group import HALF_ADDED
 from commensura.effects.routes.risks import as_peto
 from commensura.effects.rows import Rows
 from commensura.effects.shared_controls.correlation import shared_controls
@@ -71,10 +72,16 @@ def convert_studies(
     controls = shared_controls(plan.rows, groups, estimates, settings)
     uncorrected = _uncorrected(plan, settings)
     for_models = columns_for_models(estimates, settings)
-    joined = joined_cells(plan, estimates, settings) if pooling != "inverse_variance" else None
+    joined = (
+        joined_cells(plan, estimates, settings)
+        if pooling not in ("inverse_variance", "auto")
+        else None
+    )
     if joined is not None:
         for_models |= dict(zip(JOINED_CELLS, joined.T, strict=True))
         findings.append(plan.rows.finding(joined.sum(axis=1) > 0, "assumption", _JOINED))
+    if pooling == "glmm":
+        findings = [_only_for_show(each) for each in findings]
     if pooling == "peto":
         for_models |= {"yi_ordinary": estimates.y, "vi_ordinary": estimates.v}
         estimates, uncorrected = _by_peto(estimates), uncorrected and _by_peto(uncorrected)
@@ -104,6 +111,11 @@ def _by_peto(effects: Effects) -> Effects:
             y[positions], v[positions] = own.y * effects.sign[positions] + 0.0, own.v
         parts.append((route, positions, own))
     return replace(effects, y=y, v=v, parts=parts)
+
+
+def _only_for_show(finding: Finding) -> Finding:
+    is_added = finding.topic in ("zero_cell", "half_added")
+    return replace(finding, message=HALF_ADDED, topic="zero_count") if is_added else finding
 
 
 def _uncorrected(plan: Plan, settings: ConversionSettings) -> Effects | None:

@@ -40,7 +40,7 @@ class Estimate:
     # method; and, where it can exceed 1, the factor by which it exceeds one that cannot.
     z_variance: Floats | None = None
     stretch: Floats | None = None
-    # Of a table's own measure only: its four uncorrected cells, a row for each.
+    # The uncorrected counts, a row for each, where they give the effect directly: Effects.cells.
     cells: Floats | None = None
     # The distribution of `y`, where the row says enough to know it. It gives the small-sample bias.
     sampling: Sampling | None = None

@@ -94,8 +94,9 @@ def plan_conversion(studies: Studies, metric: MetricName) -> Plan:
 
 
 def _in_order(metric: MetricName) -> dict[str, Statistic]:
-    usual = (name for name, statistic in STATISTICS.items() if not statistic.on_request)
-    return {name: STATISTICS[name] for name in (*ROUTES[metric].first, *usual)}
+    routes = ROUTES[metric]
+    usual = [name for name, statistic in STATISTICS.items() if not statistic.on_request]
+    return {name: STATISTICS[name] for name in (*routes.first, *usual * routes.reads_others)}
 
 
 def _choose(
@@ -173,6 +174,8 @@ def _words(rows: Rows) -> str:
 def _without_statistic(rows: Rows) -> list[Finding]:
     if not len(rows):
         return []
+    if not (routes := ROUTES[rows["sheet_metric"][0]]).reads_others:
+        return [rows.finding(True, "lacking", f"No statistic for this metric. {routes.advice}")]
     is_paired, is_within = rows["design"] == PAIRED, np.isin(rows["design"], WITHIN)
     has_other = is_within & rows.any_given(*RESULTS)
     other = f"No route from this statistic in a paired or one-sample design. {_READY_MADE}"

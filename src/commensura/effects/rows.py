@@ -10,7 +10,7 @@ from numpy.typing import NDArray
 
 from commensura.arrays import Floats, Ints, Mask
 from commensura.findings import Finding, Level
-from commensura.sheets.row_table import naming
+from commensura.sheets.row_table import decimals_of, naming
 
 
 class Rows:
@@ -99,3 +99,10 @@ def first_given(*columns: Floats | float) -> Floats:
     for column in columns[1:]:
         chosen = np.where(np.isnan(chosen), column, chosen)
     return chosen
+
+
+def half_unit(rows: Rows, name: str) -> Floats:
+    """Half a unit in the last digit that was typed."""
+    decimals = rows[decimals_of(name)] if decimals_of(name) in rows else np.zeros(len(rows))
+    units: Floats = 0.5 * 10.0 ** -np.maximum(decimals, 0)
+    return units

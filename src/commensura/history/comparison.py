@@ -41,10 +41,11 @@ def _against(
     named |= {str(label) for e in studies.edits if e.kind == "label" for label in (e.old, e.new)}
     entered, left = _used(new) - _used(old) - named, _used(old) - _used(new) - named
     explained = {*named, *alone.edited, *entered, *left}
+    conclusions = {old.result.conclusion, new.result.conclusion}
     return replace(
         alone,
         before=old.result,
-        conclusion_changed=old.result.conclusion != new.result.conclusion,
+        conclusion_changed=len(conclusions) > 1 and "no_null" not in conclusions,
         conclusion_with_old_settings=_with_old_settings(old, new),
         shift=split_shift(span, bool(studies), bool(settings)),
         settings=settings,
@@ -60,7 +61,7 @@ def _with_old_settings(old: Version, new: Version) -> Conclusion | None:
     fit = new.with_previous_settings
     if not fit or fit.version != old.number or fit.ci_low is None or fit.ci_high is None:
         return None
-    return conclusion(fit.ci_low, fit.ci_high)
+    return conclusion(fit.ci_low, fit.ci_high, old.result.metric)
 
 
 def _used(version: Version) -> set[str]:

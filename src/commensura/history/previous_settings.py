@@ -4,6 +4,7 @@ Only the sheets themselves can show this, since settings also govern how they ar
 worked out when a version is made, and stored with it.
 """
 
+from commensura.columns import as_read
 from commensura.errors import InputError
 from commensura.history.versions import PreviousSettingsFit, Version
 from commensura.models import Pooled, pool_table
@@ -30,9 +31,13 @@ def _fit(previous: Version, analysis: Analysis, studies: Studies) -> Pooled:
     from commensura.effects import convert_studies, require_usable
 
     earlier = checked(Analysis, previous.settings | {"studies": analysis.studies}, "settings.json")
-    if earlier.part(SheetSettings) != analysis.part(SheetSettings):
+    has_other_headers = as_read(earlier.metric) != as_read(analysis.metric)
+    if has_other_headers or earlier.part(SheetSettings) != analysis.part(SheetSettings):
         studies = _read_again(earlier, studies)
-    conversion = convert_studies(studies, earlier.metric, earlier.conversion)
+    model = earlier.model
+    conversion = convert_studies(
+        studies, earlier.metric, earlier.conversion, model.level, model.pooling
+    )
     require_usable(studies, conversion)
     return pool_table(conversion.effects, earlier.model, earlier.metric)
 
@@ -40,7 +45,7 @@ def _fit(previous: Version, analysis: Analysis, studies: Studies) -> Pooled:
 def _read_again(earlier: Analysis, studies: Studies) -> Studies:
     from commensura.sheets import load_studies
 
-    again = load_studies(earlier.studies, earlier.part(SheetSettings))
+    again = load_studies(earlier.studies, earlier.part(SheetSettings), earlier.metric)
     if [source.sha256 for source in again.sources] != [s.sha256 for s in studies.sources]:
         raise InputError("a sheet was changed while the analysis ran.")
     return again

@@ -1,5 +1,6 @@
 """Record a run: add a version if anything differs, and say what changed."""
 
+import math
 from collections.abc import Collection
 from pathlib import Path
 
@@ -65,7 +66,8 @@ def _by_year(effects: pd.DataFrame, analysis: Analysis) -> ByYear | None:
     if "year" not in effects or effects["year"].dtype != float or effects["year"].nunique() < 2:
         return None
     table = cumulative(effects, analysis.model, metric=analysis.metric)
-    # The earliest tables may hold too few events for a Mantel-Haenszel estimate.
-    table = table[["year", "k", "n_studies", "estimate", "ci_low", "ci_high"]].dropna()
+    # The earliest tables may hold too few events for an estimate with two limits.
+    table = table[["year", "k", "n_studies", "estimate", "ci_low", "ci_high"]]
+    table = table[table.abs().max(axis="columns", skipna=False) < math.inf]
     steps = [YearStep(*row) for row in table.itertuples(index=False)]
     return ByYear(steps, int(effects["year"].isna().sum())) if len(steps) > 1 else None

@@ -3,16 +3,18 @@
 from dataclasses import asdict, dataclass, field
 from typing import Any, Literal, Self, TypeAlias
 
-from commensura.metrics import includes_null
+from commensura.metrics import METRICS, includes_null
 
 # Zero is the null on the scale of results/, where ratios are logarithms.
-Conclusion: TypeAlias = Literal["above_zero", "below_zero", "includes_zero"]
+Conclusion: TypeAlias = Literal["above_zero", "below_zero", "includes_zero", "no_null"]
 
 _CHANGES_FORMAT = 1
 _BESIDE_DETAILS = ("added", "removed", "edited")
 
 
-def conclusion(ci_low: float, ci_high: float) -> Conclusion:
+def conclusion(ci_low: float, ci_high: float, metric: str) -> Conclusion:
+    if metric in METRICS and not METRICS[metric].has_null:
+        return "no_null"
     if includes_null(ci_low, ci_high):
         return "includes_zero"
     return "above_zero" if ci_low > 0 else "below_zero"
@@ -32,7 +34,7 @@ class VersionResult:
     estimate: float
     se: float
     df: float | None
-    p: float
+    p: float | None
     ci_low: float
     ci_high: float
     tau2: float | None

@@ -13,6 +13,7 @@ from scipy import special
 from commensura.arrays import Floats
 from commensura.history.records import SequentialInterval, VersionResult
 from commensura.metrics import METRICS
+from commensura.open_limits import is_one_sided
 
 
 def mixture_boundary(information: Floats, tuned_information: float, alpha: float) -> Floats:
@@ -41,6 +42,8 @@ def sequential_interval(
     if not is_common_effect:
         # Even under a z test: with few studies, tau² is often estimated as 0 when it is not.
         df = min(df, result.n_studies - 1)
+    if is_one_sided(result):
+        return SequentialInterval(reason="The estimate has no standard error.")
     if df <= 0:
         reason = "With one study, the variation between studies is unknown."
         return SequentialInterval(reason=reason)

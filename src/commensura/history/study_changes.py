@@ -6,7 +6,7 @@ from dataclasses import astuple, dataclass, replace
 from itertools import product
 from typing import TypeAlias
 
-from commensura.columns import RESULTS
+from commensura.columns import ROW_RESULTS
 from commensura.history.records import Edit
 from commensura.history.setting_changes import changed_settings
 from commensura.history.versions import Row, Snapshot
@@ -104,7 +104,7 @@ def _renamed(
         return frozenset(frozenset(c for c in row.cells if c[1] != "author") for row in rows)
 
     def has_result(rows: list[_Row]) -> bool:
-        return any(name in RESULTS for row in rows for _, name, _ in row.cells)
+        return any(name in ROW_RESULTS for row in rows for _, name, _ in row.cells)
 
     gone = {contents(old[s]): s for s in removed if s not in new and has_result(old[s])}
     for label in added:

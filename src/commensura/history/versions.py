@@ -13,6 +13,7 @@ from typing import Any, Literal, Self, TypeAlias, TypeVar
 from commensura.errors import InputError
 from commensura.history.layout import checksum, version_folder, version_numbers
 from commensura.history.records import VersionResult, conclusion
+from commensura.open_limits import reopened
 
 Json: TypeAlias = dict[str, Any]  # the contents of a file, whose keys depend on its release
 Status: TypeAlias = Literal["used", "left_out", "not_selected"]
@@ -95,7 +96,7 @@ class Snapshot:
 
     @cached_property
     def model(self) -> Json:
-        return dict(json.loads(self.texts["model.json"]))
+        return dict(json.loads(self.texts["model.json"], object_hook=reopened))
 
 
 @dataclass(frozen=True)
@@ -107,7 +108,7 @@ class Version(Snapshot):
 
     @classmethod
     def of(cls, number: int, texts: dict[str, str]) -> Self:
-        about = json.loads(texts["version.json"])
+        about = json.loads(texts["version.json"], object_hook=reopened)
         midway = about["with_previous_settings"]
         return cls(
             texts,
@@ -131,7 +132,7 @@ class Version(Snapshot):
             metric=self.settings["metric"],
             level=self.settings["model"]["level"],
             **{name: overall[name] for name in names},
-            conclusion=conclusion(overall["ci_low"], overall["ci_high"]),
+            conclusion=conclusion(overall["ci_low"], overall["ci_high"], self.settings["metric"]),
         )
 
 

@@ -20,12 +20,13 @@ from commensura.history.versions import (
     Version,
     checksum_line,
 )
+from commensura.open_limits import with_nulls
 
 _UNFINISHED = ".unfinished"
 
 
 def as_json(record: Json) -> str:
-    return json.dumps(record, indent=2, ensure_ascii=False, allow_nan=False) + "\n"
+    return json.dumps(with_nulls(record), indent=2, ensure_ascii=False, allow_nan=False) + "\n"
 
 
 def clear_unfinished(folder: Path) -> None:

@@ -17,6 +17,8 @@ def run(_settings: None, index: Path) -> None:
             model=RESULTS / name / "model.json",
             reports=REPORTS / name,
             failure=out_of_date_file(name),
+            units=shown.get("units"),
+            per=shown.get("per"),
         )
         for name, shown in json.loads(LISTED.read_bytes()).items()
     ]

@@ -17,6 +17,7 @@ from commensura.models.inference.distributions import critical_value
 from commensura.models.pooled_mean import MODEL_BASED, Overall
 from commensura.models.records import Caution, OverallResult, ZInterval, number, reasons_for_nulls
 from commensura.models.sample import Sample
+from commensura.open_limits import is_one_sided
 
 FEW_STUDIES = 5
 
@@ -36,7 +37,9 @@ def overall_result(overall: Overall) -> OverallResult:
         q_df=fit.df,
         **fit.method.variances(fit),
     )
-    if fit.df < 1:
+    if is_one_sided(result):
+        otherwise = "With counts at the end of their range, no variation can be seen."
+    elif fit.df < 1:
         otherwise = "Heterogeneity cannot be estimated from one study."
     else:
         result = _with_heterogeneity(result, overall)
@@ -73,9 +76,11 @@ def overall_cautions(
     overall: Overall, result: OverallResult, sample: Sample, metric: Metric | None
 ) -> list[Caution]:
     note = overall.pooled.note.removesuffix(MODEL_BASED).strip()
+    # Where counts are or could have been pooled exactly, the note bears on the result itself.
+    is_of_counts = sample.counts is not None
     cautions = [
-        Caution("replaced", note) if note else None,
-        _few_studies(overall),
+        Caution("pooling" if is_of_counts else "replaced", note) if note else None,
+        _one_sided(overall, metric) if is_one_sided(result) else _few_studies(overall),
         _narrower_than_z(overall),
         _few_degrees_of_freedom(overall),
         _ignored_dependence(overall, sample),
@@ -84,6 +89,23 @@ def overall_cautions(
         _doubtful_prediction(result),
     ]
     return [caution for caution in cautions if caution]
+
+
+def _one_sided(overall: Overall, metric: Metric | None) -> Caution:
+    has_upper = overall.pooled.ci_low == -math.inf
+    why = "No study had any event" if has_upper else "Everyone in every study had the event"
+    if metric is None or metric.has_null:
+        why = f"In every study, group {1 if has_upper else 2} had no events"
+        why += f", or everyone in group {2 if has_upper else 1} had one" * bool(
+            metric and metric.table_measure
+        )
+    level = 50 * (1 + overall.settings.level)
+    return Caution(
+        "one_sided",
+        f"{why}, so there is only {'an upper' if has_upper else 'a lower'} limit: the exact "
+        f"one-sided {level:g}% limit, which takes the studies to be alike. Where a single value "
+        "is needed, it is the median unbiased estimate.",
+    )
 
 
 def _few_studies(overall: Overall) -> Caution | None:
@@ -145,7 +167,7 @@ def _ignored_dependence(overall: Overall, sample: Sample) -> Caution | None:
     settings = overall.settings
     if settings.dependence != "independent" or settings.test == "cr2":
         return None
-    if not (sample.uses_rho if overall.fit.method.uses_tables else sample.studies.repeated):
+    if not (sample.studies.repeated if overall.fit.method.uses_effects else sample.uses_rho):
         return None
     needs = "pooling: inverse_variance with " * (not overall.fit.method.uses_effects)
     return Caution(

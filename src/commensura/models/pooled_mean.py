@@ -95,7 +95,7 @@ def fit_overall(sample: Sample, settings: ModelSettings) -> Overall:
 def _with_own_interval(mean: Estimates, limits: Floats, level: float) -> Estimates:
     """One effect has one interval, its own, and the p that follows from its limit nearer to 0."""
     reach = np.abs(mean.estimate - limits[int(mean.estimate[0] < 0)])
-    if not (limits[0] < mean.estimate[0] < limits[1]):
+    if not (limits[0] < mean.estimate[0] < limits[1] and np.isfinite(limits).all()):
         return mean
     p = two_sided_p(mean.estimate / reach * critical_value(level, np.inf), np.inf)
     return replace(mean, p=p, ci_low=limits[:1], ci_high=limits[1:])

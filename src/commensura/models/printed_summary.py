@@ -24,6 +24,7 @@ from commensura.number_formats import (
 from commensura.settings.reader_names import value_name
 
 _WIDTH = 96
+_LINKS = {"log": "logarithm", "logit": "logit"}
 
 
 @dataclass(frozen=True)
@@ -86,7 +87,7 @@ def _overall(model: FittedModel) -> _Section:
     kind = "Multilevel" if settings.dependence == "multilevel" else "Random-effects"
     title = "Common-effect model" if settings.tau2 == "none" else f"{kind} model ({settings.tau2})"
     title += f" of {counted(overall.n_studies, 'study', 'studies')}"
-    title += f", on {metric.symbol}" if metric else ""
+    title += f", on {metric.symbol if metric.has_null else metric.name}" if metric else ""
     test = f"Test: {TEST_NAMES[settings.test]}"
     lines = [test if overall.df is None else f"{test}, on {degrees(overall.df)} df"]
     if settings.pooling != "inverse_variance":
@@ -99,8 +100,9 @@ def _overall(model: FittedModel) -> _Section:
         lines.append(f"Not estimable: {empty}. Studies in all: {totals.n_studies:,}")
     if model.absolute_effect:
         lines.append(_absolute(model.absolute_effect))
-    if _is_ratio(model):
-        lines.append("Estimates and limits are ratios; SE and tau² are of their logarithms.")
+    if metric and metric.link.undoes:
+        shown, link = "ratio" if metric.has_null else metric.noun, _LINKS[metric.link.undoes]
+        lines.append(f"Estimates and limits are {shown}s; SE and tau² are of their {link}s.")
     return _Section(title, _estimates({"overall": overall}, model), lines)
 
 
@@ -155,8 +157,10 @@ def _moderator(title: str, moderator: Moderator, model: FittedModel) -> _Section
         if term.reason not in (None, moderator.reason)
     ]
     are_effects = moderator.kind == "categorical"
-    if terms and _is_ratio(model) and not are_effects:
-        lines.append("The coefficients are of the logarithm of the ratio.")
+    if terms and (metric := METRICS.get(model.metric or "")) and not are_effects:
+        of = "ratio" if metric.has_null else metric.noun
+        if metric.link.undoes:
+            lines.append(f"The coefficients are of the {_LINKS[metric.link.undoes]} of the {of}.")
     return _Section(title, _estimates(terms, model, are_effects) if terms else [], lines)
 
 
@@ -169,20 +173,18 @@ def _omnibus(moderator: Moderator) -> str:
 def _estimates(
     terms: Mapping[str, Term | OverallResult], model: FittedModel, are_effects: bool = True
 ) -> list[list[str]]:
-    written = limit if are_effects else aligned(term.se or 0 for term in terms.values())
+    metric = METRICS.get(model.metric or "")
+    shown = significant if metric and metric.usual_per else limit  # a rate may be tiny
+    written = shown if are_effects else aligned(term.se or 0 for term in terms.values())
     rows = [["", "k", "estimate", "SE", f"{_level(model)} CI", "p"]]
     for name, term in terms.items():
         estimate, low, high = (
             written(_shown(value, model) if are_effects else value)
             for value in (term.estimate, term.ci_low, term.ci_high)
         )
-        interval = BLANK if term.se is None else f"{low} to {high}"
+        interval = BLANK if term.se is None else f"{low} to {high.replace(BLANK, '∞')}"
         rows.append([name, str(term.k), estimate, written(term.se), interval, p_value(term.p)])
     return rows
-
-
-def _is_ratio(model: FittedModel) -> bool:
-    return model.metric in METRICS and METRICS[model.metric].has_log_axis
 
 
 def _shown(value: float | None, model: FittedModel) -> float | None:

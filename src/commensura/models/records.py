@@ -68,7 +68,7 @@ class ZInterval:
     """The model-based result, kept beside one whose residuals happened to make it narrower."""
 
     se: float
-    p: float
+    p: float | None
     ci_low: float
     ci_high: float
 
@@ -82,7 +82,7 @@ class OverallResult:
     estimate: float
     se: float
     df: float | None
-    p: float
+    p: float | None  # None on a metric that has no null
     ci_low: float
     ci_high: float
     z_interval: ZInterval | None = None
@@ -308,6 +308,31 @@ def _without_absent(pairs: list[tuple[str, Any]]) -> dict[str, Any]:
 
 def number(value: Any) -> float | None:
     return float(value) if value is not None and math.isfinite(value) else None
+
+
+def without_tests(model: FittedModel) -> FittedModel:
+    """One group's proportion, rate or mean is tested against nothing. Differences still are."""
+
+    def untested(result: Tested) -> Tested:
+        return replace(
+            result, p=None, z_interval=result.z_interval and replace(result.z_interval, p=None)
+        )
+
+    def of_levels(moderator: Moderator) -> Moderator:
+        is_mean = moderator.kind == "categorical"
+        terms = moderator.terms.items()
+        return replace(
+            moderator,
+            terms={name: untested(x) if is_mean or name == "intercept" else x for name, x in terms},
+        )
+
+    reasons = model.overall.reasons | {"p": "This metric has no null to test against."}
+    return replace(
+        model,
+        overall=replace(untested(model.overall), reasons=reasons),
+        moderators={name: of_levels(each) for name, each in model.moderators.items()},
+        regression=model.regression and of_levels(model.regression),
+    )
 
 
 def reasons_for_nulls(

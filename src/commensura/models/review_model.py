@@ -15,7 +15,7 @@ from commensura.models.moderators.variables import COEFFICIENT_TYPE, Variable, r
 from commensura.models.overall_results import overall_cautions, overall_result
 from commensura.models.pooled_mean import Overall, fit_overall
 from commensura.models.printed_summary import as_html, as_text
-from commensura.models.records import Caution, Choices, FittedModel
+from commensura.models.records import Caution, Choices, FittedModel, without_tests
 from commensura.models.sample import Sample
 from commensura.models.tables.absolute_effect import absolute_effect
 from commensura.number_formats import significant
@@ -97,7 +97,7 @@ def fit_model(
         absolute_effect=absolute,
         totals=not_estimable.totals if not_estimable else None,
     )
-    return Model(result, settled, weights)
+    return Model(result if not known or known.has_null else without_tests(result), settled, weights)
 
 
 def _variables(effects: pd.DataFrame, names: list[str]) -> list[Variable]:
@@ -119,13 +119,12 @@ def _weights(sample: Sample, overall: Overall) -> Floats:
 def _far_rows(sample: Sample, overall: Overall, metric: Metric | None) -> list[Caution]:
     """The result without the far rows, if they move the estimate or blur it even so."""
     far = sample.is_far
-    if not far.any() or far.all():
+    if not far.any() or far.all() or overall.settings.pooling == "glmm":
         return []
     ours, rest = overall.pooled, fit_overall(sample.subset(~far), overall.settings).pooled
     moves = abs(ours.estimate - rest.estimate) > rest.se / 2 or ours.se > 1.5 * rest.se
-    if not moves and includes_null(ours.ci_low, ours.ci_high) == includes_null(
-        rest.ci_low, rest.ci_high
-    ):
+    turns = includes_null(ours.ci_low, ours.ci_high) != includes_null(rest.ci_low, rest.ci_high)
+    if not moves and not (turns and (metric is None or metric.has_null)):
         return []
     values = np.array([rest.estimate, rest.ci_low, rest.ci_high])
     estimate, low, high = map(significant, metric.to_display(values) if metric else values)

@@ -10,6 +10,7 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
+from commensura.arrays import Floats
 from commensura.checking.records import CrossCheck
 from commensura.effects.output.study_data import Doubts, EmptyTable, NotEstimable, study_sizes
 from commensura.effects.steps import Methods
@@ -90,13 +91,26 @@ class Results:
     def overall(self) -> OverallResult:
         return self.model.overall
 
-    @property
+    @cached_property
     def metric(self) -> Metric:
-        return METRICS[self.settings.metric]
+        return self.settings.shown_metric
 
     @cached_property
     def scale(self) -> Scale:
-        return Scale.suiting(self.settings.metric, self.settings.model.level, self.overall)
+        return Scale.suiting(self.metric, self.settings.model.level, self.overall)
+
+    @property
+    def is_exact(self) -> bool:
+        return self.model.settings.pooling == "glmm"
+
+    @cached_property
+    def observed(self) -> Floats:
+        """The effects, but one group's proportion or rate without the 0.5 that a zero gets."""
+        y, counted = self.effects["yi"].to_numpy(dtype=float), self.metric.counted
+        if not counted or self.metric.has_null:
+            return y
+        events, size = (self.effects[name].to_numpy(dtype=float) for name in counted.columns)
+        return np.where(np.isnan(events), y, METRICS[self.metric.name].from_display(events / size))
 
     @property
     def has_several_per_study(self) -> bool:

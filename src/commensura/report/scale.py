@@ -6,6 +6,7 @@ from typing import Protocol, Self
 
 from commensura import number_formats as numbers
 from commensura.metrics import METRICS, Metric, includes_null
+from commensura.open_limits import is_one_sided
 
 
 class Interval(Protocol):
@@ -36,17 +37,20 @@ class Scale:
     decimals: int = 2
 
     @classmethod
-    def suiting(cls, metric: str, level: float, result: Interval) -> Self:
+    def suiting(cls, metric: str | Metric, level: float, result: Interval) -> Self:
         """Two decimals, or as many as give the width of this interval two digits."""
-        record = METRICS[metric]
-        width = (result.ci_high or 0) - (result.ci_low or 0)
+        record = METRICS[metric].shown_in() if isinstance(metric, str) else metric
+        low, high = result.ci_low or 0, result.ci_high or 0
+        if not record.has_null:  # its size, like its width, is that of what the reader sees
+            low, high = record.to_display(low), record.to_display(high)
+        width = high - low
         needed = 1 - math.floor(math.log10(width)) if 0 < width < math.inf else 2
-        fewest = 1 if width >= 10 and not record.has_log_axis else 2
+        is_coarse = record.usual_per or (width >= 10 and not record.has_log_axis)
         # An outcome's own units may be of any size; only there do six decimals not suffice.
-        size = max(abs(result.ci_low or 0), abs(result.ci_high or 0))
-        is_tiny = math.isinf(record.plausible) and not record.has_log_axis and 0 < size < 1
+        size = max(abs(low), abs(high))
+        is_tiny = math.isinf(record.plausible) and 0 < size < 1
         most = 5 - math.floor(math.log10(size)) if is_tiny else 6
-        return cls(record, level, min(max(needed, fewest), most))
+        return cls(record, level, min(max(needed, 1 if is_coarse else 2), most))
 
     @property
     def finer(self) -> Self:
@@ -65,7 +69,23 @@ class Scale:
     @property
     def pooled_on(self) -> str:
         """The name of the scale that standard errors, slopes and τ are on."""
-        return f"log {self.metric.noun}" if self.metric.has_log_axis else self.metric.noun
+        return self.metric.pooled_on
+
+    @property
+    def header(self) -> str:
+        """Of a table's column of bare numbers."""
+        suffix = self.metric.suffix.strip()
+        return f"{self.metric.symbol} ({suffix})" if suffix else self.metric.symbol
+
+    @property
+    def effect_noun(self) -> str:
+        """What each study gives, as in "the ___s differ"."""
+        return "effect" if self.metric.has_null else self.metric.noun
+
+    @property
+    def _sign(self) -> str:
+        """A percent sign goes with every number; other units are named once."""
+        return "%" * (self.metric.suffix == "%")
 
     @property
     def sibling(self) -> "Scale | None":
@@ -80,13 +100,18 @@ class Scale:
         return None if value is None else self.metric.to_display(float(value))
 
     def number(self, value: float | None) -> str:
-        return self.rounded(self.shown(value))
+        return self.rounded(self.shown(value)) + self._sign * (value is not None)
 
     def limit(self, value: float | None) -> str:
-        return self.rounded_limit(self.shown(value))
+        return self.rounded_limit(self.shown(value)) + self._sign * (value is not None)
 
     def rounded(self, shown: float | None) -> str:
         """A value that is already as the reader sees it. A ratio never reads as 0."""
+        if self.metric.usual_per and numbers.known(shown):  # nor a share as none, or as all
+            most = self.metric.to_display(math.inf)
+            if min(shown, most - shown) < 1e-9 * min(most, 1):
+                return f"{round(shown):,}"
+            return numbers.limit(shown, self.decimals, most if shown > most / 2 else 0)
         if not self.metric.has_log_axis:
             return numbers.fixed(shown, self.decimals)
         if shown is not None and shown >= 1e6:
@@ -116,19 +141,29 @@ class Scale:
         return f"{self.percent} {kind} {self.span(result.ci_low, result.ci_high)}"
 
     def value(self, value: float | None) -> str:
-        return f"{self.metric.symbol}\u00a0=\u00a0{self.number(value)}"
+        number = self.number(value) + self.metric.suffix.removeprefix("%")
+        return f"{self.metric.symbol}\u00a0=\u00a0{number}" if self.metric.has_null else number
 
     def effect(self, result: Estimated, kind: str = "CI") -> str:
         """An estimate with its interval, such as "RR = 0.49 (95% CI 0.33 to 0.73)"."""
         kind = "credible interval" if getattr(result, "is_posterior", False) else kind
+        if is_one_sided(result):
+            side, limit = (
+                ("most", result.ci_high) if result.ci_low == -math.inf else ("least", result.ci_low)
+            )
+            subject = f"{self.metric.symbol} " * self.metric.has_null
+            number = self.limit(limit) + self.metric.suffix.removeprefix("%")
+            return f"{subject}at {side} {number} (one-sided {50 * (1 + self.level):g}% limit)"
         value = self.value(result.estimate)
         return value if result.ci_low is None else f"{value} ({self.interval(result, kind)})"
 
     def headline(self, result: Estimated, axis_labels: list[str] | None) -> str:
         """Which way the effect goes, in the review's own terms where it has them."""
+        if not self.metric.has_null:
+            return f"The pooled {self.metric.noun}"
         if includes_null(result.ci_low, result.ci_high):
             return "The direction of the effect is not settled"
-        is_above = (result.estimate or 0) > 0
+        is_above = (result.ci_low or 0) > 0
         if axis_labels:
             return axis_labels[is_above].rstrip(" .:")
         return (

@@ -10,6 +10,7 @@ from contextlib import suppress
 from pathlib import Path
 from typing import Any
 
+from commensura.columns import as_read
 from commensura.errors import InputError
 from commensura.history.layout import HISTORY
 from commensura.running import handover
@@ -94,11 +95,14 @@ def _merged(base: Any, layer: Any) -> Any:
 
 def stage_settings(stage: str, config: Config, name: str) -> str:
     settings = config.analyses[name].model_dump(mode="json", include=_STAGE_SETTINGS[stage])
+    # Sheets are read again for a new metric only if that changes which headers are ours.
+    if stage == "sheets" and (metric := as_read(config.analyses[name].metric)):
+        settings["metric"] = metric
     return json.dumps({"name": name, **settings})
 
 
 def index_settings(config: Config) -> str:
-    shown = {"title", "axis_labels", "formats"}
+    shown = {"title", "axis_labels", "formats", "units", "per"}
     return json.dumps({name: a.model_dump(include=shown) for name, a in config.analyses.items()})
 
 

@@ -31,7 +31,8 @@ def _on_the_test(review: Review) -> Iterator[Advice]:
         return
     z, knha = (review.pool(review.effects, model.changed(test=test)) for test in ("z", "knha"))
     narrow, wide = sorted((z, knha), key=_width)
-    if allows_null(z) == allows_null(knha) and _width(wide) < _MUCH_WIDER * _width(narrow):
+    turns = review.has_null and allows_null(z) != allows_null(knha)
+    if not turns and _width(wide) < _MUCH_WIDER * _width(narrow):
         return
     if review.n_studies > 2 and _is_near_cliff(review):
         yield Advice("test_cliff", _KNAPP_HARTUNG, wide, z if model.test == "knha" else knha)

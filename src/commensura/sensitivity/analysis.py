@@ -45,6 +45,7 @@ _NOTHING_TO_VARY = {
 class Sensitivity:
     conclusions: Conclusions
     multiverse: pd.DataFrame  # multiverse.csv
+    has_null: bool = True
 
     def to_record(self) -> dict[str, Any]:
         combinations = table_to_record(self.multiverse)
@@ -67,7 +68,8 @@ class Sensitivity:
             "k": "Int64",
             "comparison_only": bool,
         }
-        return pd.DataFrame(rows, columns=columns).astype(types)
+        table = pd.DataFrame(rows, columns=columns).astype(types)
+        return table if self.has_null else table.assign(p=float("nan"))
 
     def attributes(self) -> dict[str, Any]:
         """The rest as plain mappings, for the `attrs` of the library's table."""
@@ -92,7 +94,7 @@ def analyse(
 
     def judged(family: str, found: list[Variant], why: str) -> Verdict:
         against = observed if family == "small_study" else review
-        return verdict(family, against.main, against.se, found, why)
+        return verdict(family, against.main, against.se, found, why, review.has_null)
 
     def by_study() -> Iterable[Variant]:
         nonlocal influence
@@ -121,11 +123,13 @@ def analyse(
     conclusions = Conclusions(
         variants=every_variant,
         verdicts=[judged(family, *run) for family, run in runs.items()],
-        borderline=is_borderline(review.main, review.se),
+        borderline=review.has_null and is_borderline(review.main, review.se),
         curves=[] if "assumption" in settings.skip else assumptions.curves(review),
         influence=influence,
         funnel=bias.funnel,
-        worst_case=None if "small_study" in settings.skip else bias.worst_case(),
+        worst_case=bias.worst_case()
+        if review.has_null and "small_study" not in settings.skip
+        else None,
         strong_effects=_strong_effects(review, smallest_effect),
         variance_at=_other_variance(review),
         multiverse=summary,
@@ -135,7 +139,7 @@ def analyse(
         risk_of_bias=risks,
         rare_events=rare_events(review),
     )
-    return Sensitivity(conclusions, combinations)
+    return Sensitivity(conclusions, combinations, review.has_null)
 
 
 def _run(family: str, run: Callable[[], Iterable[Variant]]) -> tuple[list[Variant], str]:

@@ -10,6 +10,7 @@ from commensura.columns import COLUMNS
 from commensura.effects.contrast import contrast_of
 from commensura.effects.routes import ROUTES
 from commensura.errors import InputError
+from commensura.open_limits import is_one_sided
 from commensura.sensitivity.records import Curve, Result, Variant
 from commensura.sensitivity.review import Review, same_effects
 from commensura.sensitivity.verdicts import allows_null
@@ -129,7 +130,7 @@ def _not_significant_at_zero(review: Review) -> Iterator[Variant]:
     rows = review.studies.rows
     wanted = (rows["left_out"] == "") & rows["p_relation"].isin(("ns", ">"))
     silent = wanted.to_numpy() & ~review.used
-    if not silent.any():
+    if not silent.any() or not ROUTES[review.metric].reads_others:
         return
     # Zero is zero under any design, so a row that names none goes in as an equivalent.
     ungrouped = (
@@ -149,6 +150,8 @@ def _not_significant_at_zero(review: Review) -> Iterator[Variant]:
 
 def curves(review: Review) -> list[Curve]:
     """One for each assumed number that bears on the result."""
+    if is_one_sided(review.main):
+        return []
     found = (_curve(review, each, each.span) for each in assumed_columns(review) if each.span)
     noise = 1e-11 * review.se
     return [curve for curve in found if np.ptp(curve.ci_low) + np.ptp(curve.ci_high) > noise]
@@ -164,7 +167,11 @@ def _curve(review: Review, assumed: Assumed, span: _Span) -> Curve:
             return None
 
     def tips(result: Result | None) -> bool:
-        return result is not None and allows_null(result) != allows_null(review.main)
+        return (
+            review.has_null
+            and result is not None
+            and allows_null(result) != allows_null(review.main)
+        )
 
     start = float(assumed.value)
     grid = np.round(np.linspace(span.low, span.high, span.points), 10).tolist()

@@ -1,7 +1,7 @@
 """Every combination of the defensible choices that touch a review."""
 
 from collections.abc import Iterator
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from itertools import product
 from typing import Any
 
@@ -49,7 +49,10 @@ def multiverse(review: Review) -> tuple[pd.DataFrame, MultiverseSummary]:
     ]
     table = pd.DataFrame(rows, columns=[*choices, *RESULT_COLUMNS]).astype({"k": "Int64"})
     matters = pd.DataFrame({name: [each.turns_on(name) for each in analyses] for name in choices})
-    return table, _summary(table, matters)
+    summary = _summary(table, matters)
+    if review.has_null:
+        return table, summary
+    return table.assign(p=float("nan")), replace(summary, share_excluding_zero=None)
 
 
 def _defensible_settings(settings: ConversionSettings) -> ConversionSettings:
@@ -98,6 +101,8 @@ def _tests(review: Review) -> tuple[str, ...]:
     """The review's own first, unless it is only the choice between two of the others."""
     model = review.model
     others = ("t",) if review.method.is_multilevel or model.test == "cr2" else ("z", "knha")
+    if review.is_exact:  # for the inverse-variance models beside it
+        return ("z", "knha")
     own = () if model.test == "knha_or_z" and "knha" in others else (model.test,)
     return tuple(dict.fromkeys((*own, *others)))
 
@@ -130,7 +135,7 @@ def _analyses(review: Review, base: ConversionSettings, choices: Choices) -> lis
                 # The pooling of tables has one test. Under a common effect it rests on their
                 # cells, whatever the effects are.
                 of_tables = tau2 == review.model.pooling and not review.method.uses_effects
-                of_cells = of_tables and review.model.tau2 == "none"
+                of_cells = of_tables and (review.model.tau2 == "none" or review.is_exact)
                 test = review.model.test if of_tables else last.get("test", review.model.test)
                 key = effects.used.tobytes() if of_cells else data, tau2, test
                 if key not in distinct:

@@ -34,7 +34,9 @@ class ReportingBias:
         # A multilevel model's test does not carry over to aggregates.
         test = "auto" if review.method.is_multilevel else review.model.test
         self.settings = review.by_inverse_variance().changed(dependence="independent", test=test)
+        self._has_null = review.has_null
         egger, reason = self._egger() if wanted else (None, None)
+        wanted &= review.has_null
         aggregated = bool(len(self.y) < review.used.sum())
         significant = np.abs(self.own_y) > critical_value(0.95) * np.sqrt(self.own_v)
         self.funnel = Funnel(
@@ -61,6 +63,11 @@ class ReportingBias:
 
     def _egger(self) -> tuple[Egger | None, str | None]:
         """The test, or why there is none."""
+        if not self._has_null:
+            return None, (
+                "The tests for publication bias suppose that significant results are favoured, and "
+                "one group's result is neither significant nor not."
+            )
         if len(self.y) < FEWEST_STUDIES:
             return None, (
                 f"Tests for small-study effects need at least {FEWEST_STUDIES} studies to tell "
@@ -73,7 +80,7 @@ class ReportingBias:
 
     def variants(self) -> Iterator[Variant]:
         y, v, null_se, settings = self.y, self.v, self.null_se, self.settings
-        if len(y) < FEWEST_STUDIES:
+        if len(y) < FEWEST_STUDIES or not self._has_null:
             raise NotRun(self.funnel.reason)
         # Selection makes small studies overstate the effect, so only that tilt counts.
         egger = self.funnel.egger

@@ -12,9 +12,9 @@ from scipy import special
 from commensura.arrays import Floats, Mask
 from commensura.effects import Effects, Plan, estimate_effects, plan_conversion
 from commensura.effects.not_estimable import left_out_as_in_revman
-from commensura.effects.output.tables import columns_for_models, effects_table
+from commensura.effects.output.tables import columns_for_models, effects_table, table_columns
 from commensura.effects.shared_controls.correlation import SharedControls, shared_controls
-from commensura.effects.shared_controls.empty_arms import CELLS, joined_cells
+from commensura.effects.shared_controls.empty_arms import JOINED_CELLS, joined_cells
 from commensura.effects.shared_controls.groups import control_groups
 from commensura.errors import InputError
 from commensura.findings import marked
@@ -47,6 +47,7 @@ class Review:
             plan = plan_conversion(studies, plan.metric)
         self.studies, self.plan, self.conversion = studies, plan, conversion
         self.metric, self._level = plan.metric, model.level
+        self.has_null = METRICS[plan.metric].has_null
         self.effects = estimate_effects(self.plan, conversion)
         self.used, self.types = self.effects.used, self.effects.types()
         self.study_codes = pd.factorize(studies.rows["study"])[0]
@@ -56,17 +57,22 @@ class Review:
         self._asked_for = self._columns_for(model)
         if not self.method.uses_effects or self._asked_for:  # says which rows lack what it needs
             read_sample(self.table(), model)
-        pooled = self._refit(self.effects, model)
+        overall = self._fit(self.effects, model)
+        pooled = overall.pooled
         self.main, self.n_studies = Result.of(pooled), pooled.n_studies
         self.test_was_auto = model.test == "auto"
         # What `auto` became is held through every refit.
-        self.model = model.changed(test=pooled.test, dependence=pooled.dependence)
+        self.model = overall.settings
         self.method = method_for(self.model)
 
     @property
     def of_effects(self) -> ModelSettings:
         """The review's model, or inverse variances in place of one that works from counts."""
         return self.model if self.method.uses_effects else self.by_inverse_variance()
+
+    @property
+    def is_exact(self) -> bool:
+        return self.model.pooling == "glmm"
 
     @property
     def other_metric(self) -> MetricName | None:
@@ -118,8 +124,7 @@ class Review:
         """The effects that are used, as the models read them."""
         sheet, effects = self.plan.rows, self.effects
         columns = {"row": sheet["row"], "study": sheet["study"], "yi": effects.y, "vi": effects.v}
-        columns |= dict(zip(CELLS, self._cells(effects).T, strict=True))
-        columns = self._asked_for | columns
+        columns = self._asked_for | columns | self._counts(effects)
         if controls := self._controls(effects):
             columns |= controls.columns()
         table = pd.DataFrame({name: values[self.used] for name, values in columns.items()})
@@ -150,6 +155,11 @@ class Review:
         y, v, studies = effects.y[used], effects.v[used], self.study_codes[used]
         return Sample.of(y, v, studies, tables, controls and controls.take(used), own_limits=limits)
 
+    def _counts(self, effects: Effects) -> dict[str, Floats]:
+        """As effects.csv has them. They follow the conversion, which may correct for clusters."""
+        joined = {} if self._joined is None else zip(JOINED_CELLS, self._joined.T, strict=True)
+        return table_columns(self.plan.rows, effects) | dict(joined)
+
     def _cells(self, effects: Effects) -> Floats:
         return effects.cells if self._joined is None else effects.cells + self._joined
 
@@ -161,8 +171,9 @@ class Review:
 
     def _fit(self, effects: Effects, model: ModelSettings) -> Overall:
         sample = self.sample(effects, method_for(model).uses_tables)
-        if self._asked_for:
-            columns = pd.DataFrame(self._asked_for)[effects.used].iloc[sample.rows]
+        if self._asked_for or method_for(model).count_columns(METRICS[effects.metric]):
+            columns = pd.DataFrame(self._asked_for | self._counts(effects))
+            columns = columns[effects.used].iloc[sample.rows]
             sample = replace(sample, **asked_for(columns, model, effects.metric))
         return fit_overall(sample, model)
 
@@ -212,7 +223,7 @@ class Review:
         if setting == "tau2" and self.model.tau2 == "none":
             name = f"Random effects: {value_name(setting, value)}"
         model = self.model.changed(**{setting: value})
-        if self.method.uses_effects:
+        if self.method.uses_effects or self.is_exact:
             return self.variant(family, label, name, self.effects, model)
         variant = self.variant(family, label, name, self.effects, self.by_inverse_variance(model))
         note = f"Pooled by inverse variance. {variant.note}".strip()
@@ -241,7 +252,8 @@ class Review:
 
     def _narrowness(self, effects: Effects, model: ModelSettings, result: Result) -> str:
         """A caution where only Knapp-Hartung's rescaling takes the null out of the interval."""
-        if model.test != "knha" or allows_null(result) or not allows_null(self.main):
+        turns = self.has_null and allows_null(self.main) and not allows_null(result)
+        if model.test != "knha" or not turns:
             return ""
         if not allows_null(self.pool(effects, model.changed(test="z"))):
             return ""

@@ -10,7 +10,7 @@ from commensura.effects.computing import textbook_effects
 from commensura.effects.routes import ROUTES
 from commensura.sensitivity.records import Variant
 from commensura.sensitivity.review import NotRun, Review, same_effects
-from commensura.sensitivity.tables import by_pooling
+from commensura.sensitivity.tables import by_pooling, exact_or_not
 from commensura.settings import ConversionSettings, ModelSettings, SensitivitySettings
 from commensura.settings.reader_names import CHOICE_NAMES, spelled, value_name
 
@@ -96,14 +96,17 @@ def _names(setting: str, value: str | bool) -> tuple[str, str]:
 def by_model(review: Review) -> Iterator[Variant]:
     if review.main.k == 1:
         raise NotRun("With one effect there is no model to vary.")
-    varied = ["tau2", "test"]
-    if review.main.k > review.n_studies:
-        varied.append("dependence")
-    for setting in varied:
-        for value in ModelSettings.choices(setting):
+    varied = {name: ModelSettings.choices(name) for name in ("tau2", "test", "dependence")}
+    if review.main.k == review.n_studies:
+        del varied["dependence"]
+    if review.is_exact:
+        varied = {"tau2": ("ML", "none"), "test": ("z", "t")}
+    for setting, values in varied.items():
+        for value in values:
             if value not in ("auto", getattr(review.model, setting)):
                 variant = review.with_model("model", setting, value)
                 yield _as_common_effect(review, variant) if value == "none" else variant
+    yield from exact_or_not(review)
     for variant in by_pooling(review):
         yield _as_common_effect(review, variant)
 

@@ -31,7 +31,14 @@ def is_borderline(main: Result, se: float) -> bool:
     return min(abs(main.ci_low), abs(main.ci_high)) < NOTABLE_SHIFT * se
 
 
-def verdict(family: str, main: Result, se: float, variants: Sequence[Variant], why: str) -> Verdict:
+def verdict(
+    family: str,
+    main: Result,
+    se: float,
+    variants: Sequence[Variant],
+    why: str,
+    has_null: bool = True,
+) -> Verdict:
     """`se` is the unit of a shift, and `why` the reason if the family has no variants."""
 
     def shift(fitted: tuple[Variant, Result]) -> float:
@@ -58,8 +65,8 @@ def verdict(family: str, main: Result, se: float, variants: Sequence[Variant], w
         not_fitted=[each.label for each in variants if not each.result and not each.comparison],
         lowest=min(estimates, default=None),
         highest=max(estimates, default=None),
-        rules=[*_crossings(main, moved), _met("estimate_moves", moved)] if moved else [],
-        crossings=_crossings(main, counted),
+        rules=[*_crossings(main, moved) * has_null, _met("estimate_moves", moved)] if moved else [],
+        crossings=_crossings(main, counted) * has_null,
         inconclusive=not moved and any(map(is_large, counted)),
     )
 

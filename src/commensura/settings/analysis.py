@@ -11,7 +11,7 @@ from pydantic import (
     model_validator,
 )
 
-from commensura.metrics import METRICS, MetricName
+from commensura.metrics import METRICS, Metric, MetricName
 from commensura.settings.base import OneOrMore, Settings
 from commensura.settings.conventions import Conventions
 from commensura.settings.conversion import ConversionSettings
@@ -65,9 +65,38 @@ class Analysis(SheetSettings, Presentation):
             raise ValueError('"conventions" belongs directly under the analysis: indent it less')
         return given | {"conventions": info.data["conventions"]}
 
+    @field_validator("model")
+    @classmethod
+    def _pooled_as_suits_the_metric(cls, model: ModelSettings, info: ValidationInfo) -> Any:
+        return model.on_metric(METRICS.get(info.data.get("metric", "")))
+
+    @model_validator(mode="after")
+    def _counts_are_taken_as_they_are(self) -> Self:
+        """So that the rows of a report show what the exact likelihood was given."""
+        if self.model.pooling == "glmm":
+            plain = self.conversion.changed(variance_at="study", small_sample_correction=False)
+            object.__setattr__(self, "conversion", plain)
+        return self
+
+    @model_validator(mode="after")
+    def _per_suits_the_metric(self) -> Self:
+        if self.per and not METRICS[self.metric].usual_per:
+            suited = " or ".join(name for name, each in METRICS.items() if each.usual_per)
+            raise ValueError(f"per is for metric: {suited}, and not for {self.metric}. Remove it")
+        return self
+
+    @property
+    def shown_metric(self) -> Metric:
+        return METRICS[self.metric].shown_in(self.units, self.per)
+
     @model_validator(mode="after")
     def _smallest_effect_is_on_the_metric(self) -> Self:
         metric, size = METRICS[self.metric], self.smallest_effect
+        if size is not None and not metric.has_null:
+            raise ValueError(
+                f"smallest_effect is a distance from no effect, and a {metric.noun} has no such "
+                "value. Remove it"
+            )
         if size is not None and not abs(metric.from_display(size)) < metric.bound:
             raise ValueError(
                 f"smallest_effect: {size:g} is not a possible {metric.noun}. Correct it"

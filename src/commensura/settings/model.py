@@ -1,5 +1,6 @@
 """Settings of the meta-analytic model."""
 
+from collections.abc import Callable
 from typing import Annotated, Any, Literal, Self
 
 from pydantic import Field, model_validator
@@ -7,6 +8,13 @@ from pydantic import Field, model_validator
 from commensura.metrics import METRICS, Metric
 from commensura.settings.base import OneOrMore, Settings
 from commensura.settings.conventions import FollowsConventions
+
+_OF_TABLES = ("mantel_haenszel", "peto")
+_SUITS: dict[str, Callable[[Metric], object]] = {
+    "mantel_haenszel": lambda metric: metric.table_measure,
+    "peto": lambda metric: metric.table_measure == "OR",
+    "glmm": lambda metric: metric.counted,
+}
 
 
 class Priors(Settings):
@@ -31,10 +39,13 @@ class Priors(Settings):
 class ModelSettings(FollowsConventions):
     """The meta-analytic model."""
 
-    pooling: Literal["inverse_variance", "mantel_haenszel", "peto"] = Field(
+    pooling: Literal["inverse_variance", "mantel_haenszel", "peto", "glmm", "auto"] = Field(
         default="inverse_variance",
-        description="How effects are pooled. The last two need a 2x2 table in every row, and are "
-        "common-effect methods: with them, tau2 is none. peto is for odds ratios.",
+        description="How effects are pooled. mantel_haenszel and peto need a 2x2 table in every "
+        "row, and are common-effect methods: with them, tau2 is none. peto is for odds ratios. "
+        "glmm is the exact likelihood of counts, for proportions, rates, rate ratios and odds "
+        "ratios. Proportions and rates default to auto, which is glmm if every study has one row "
+        "with counts, and otherwise inverse_variance.",
     )
     tau2: Literal["REML", "ML", "DL", "PM", "HE", "HS", "SJ", "none"] = Field(
         default="REML",
@@ -74,16 +85,32 @@ class ModelSettings(FollowsConventions):
 
     @property
     def pools_tables(self) -> bool:
-        return self.pooling != "inverse_variance"
+        return self.pooling in _OF_TABLES
+
+    @property
+    def unsuited_to_glmm(self) -> str:
+        """A setting that the exact likelihood cannot follow, as it is typed; or empty."""
+        allowed = {
+            "tau2": ("REML", "ML", "none"),
+            "test": ("auto", "z", "t", "knha", "knha_or_z"),
+            "dependence": ("auto", "independent"),
+        }
+        chosen = {name: getattr(self, name) for name in allowed}
+        return next((f"{name}: {x}" for name, x in chosen.items() if x not in allowed[name]), "")
+
+    def on_metric(self, metric: Metric | None) -> Self:
+        """With that metric's own default for the pooling, if none was chosen."""
+        is_exact = bool(metric and metric.counted and metric.counted.is_default)
+        if self.pooling == "auto" or "pooling" not in self.model_fields_set:
+            pooling = "auto" if is_exact else "inverse_variance"
+            return self if pooling == self.pooling else self.changed(pooling=pooling)
+        return self
 
     def unsuited_to(self, metric: Metric) -> str:
         """Why this metric cannot be pooled in this way; empty if it can."""
-        suited = [
-            each.name
-            for each in METRICS.values()
-            if each.table_measure and (self.pooling != "peto" or each.table_measure == "OR")
-        ]
-        if not self.pools_tables or metric.name in suited:
+        suits = _SUITS.get(self.pooling, bool)
+        suited = [each.name for each in METRICS.values() if suits(each)]
+        if metric.name in suited:
             return ""
         return (
             f"pooling: {self.pooling} is for metric: {' or '.join(suited)}, and not for "
@@ -96,10 +123,15 @@ class ModelSettings(FollowsConventions):
         if not isinstance(given, dict) or given.get("tau2") is not None:
             return given
         pooling = str(given.get("pooling")).strip().casefold()
-        return given | {"tau2": "none"} if pooling in ("mantel_haenszel", "peto") else given
+        return given | {"tau2": "none"} if pooling in _OF_TABLES else given
 
     @model_validator(mode="after")
     def _pooling_suits_the_rest(self) -> Self:
+        if self.pooling == "glmm" and (setting := self.unsuited_to_glmm):
+            raise ValueError(
+                f"pooling: glmm cannot be combined with {setting}. Remove that, or set "
+                "pooling: inverse_variance"
+            )
         if not self.pools_tables:
             return self
         is_mantel_haenszel = self.pooling == "mantel_haenszel"

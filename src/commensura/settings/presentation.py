@@ -56,6 +56,21 @@ class Presentation(Settings):
         description="What the left and the right end of the forest plot's axis mean.",
         examples=[["Favours treatment", "Favours control"]],
     )
+    units: str | None = Field(
+        default=None,
+        max_length=40,
+        description="The outcome's units, printed after the result. For a rate, those of "
+        "person_time; for a proportion, what is counted.",
+        examples=["days"],
+    )
+    per: int | None = Field(
+        default=None,
+        ge=1,
+        le=10**9,
+        description="Shows a rate or a proportion per this many. By default a proportion is a "
+        "percentage, and a rate is per one unit of time.",
+        examples=[1000],
+    )
     group_labels: Annotated[list[str], Field(min_length=2, max_length=2)] | None = Field(
         default=None,
         description="What the report calls group 1 and group 2.",

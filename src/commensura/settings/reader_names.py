@@ -62,8 +62,9 @@ _VALUE_NAMES = {
         "HS": "Hunter–Schmidt",
         "SJ": "Sidik–Jonkman",
         "none": "none (common effect)",
-        "mantel_haenszel": "Mantel–Haenszel pooling",  # these two in the multiverse
+        "mantel_haenszel": "Mantel–Haenszel pooling",  # these three in the multiverse
         "peto": "Peto pooling",
+        "glmm": "exact likelihood",
     },
     "test": {
         "z": "normal",
@@ -81,6 +82,7 @@ _VALUE_NAMES = {
         "inverse_variance": "inverse variance",
         "mantel_haenszel": "Mantel–Haenszel",
         "peto": "Peto",
+        "glmm": "exact likelihood",
     },
     "design": {"natural": "natural groups", "extreme_groups": "extreme groups"},
     "cutoff": {"sample": "percentiles of the sample", "population": "fixed for the population"},

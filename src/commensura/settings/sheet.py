@@ -5,7 +5,7 @@ from typing import Annotated, Any, Literal, Self, TypeAlias
 
 from pydantic import AfterValidator, BeforeValidator, Field, field_validator, model_validator
 
-from commensura.columns import COLUMNS
+from commensura.columns import COLUMNS, columns_on
 from commensura.columns.arms import ARM_COLUMNS
 from commensura.errors import suggestion
 from commensura.settings.base import Cell, Condition, OneOrMore, Settings, Where
@@ -191,7 +191,9 @@ class SheetSettings(Settings):
     @model_validator(mode="after")
     def _columns_of_an_arm_need_arms(self) -> Self:
         mapped = {*self.columns, *(name for case in self.cases for name in case.columns)}
-        if not self.arms and (names := sorted(mapped & ARM_COLUMNS.keys())):
+        # A mean is also the column of a metric. Where none is known yet, it may be that one.
+        ours = columns_on(getattr(self, "metric", "mean"))
+        if not self.arms and (names := sorted(mapped & ARM_COLUMNS.keys() - ours.keys())):
             raise ValueError(
                 f"the column {names[0]} is read only from a sheet with one row for each arm. Add "
                 "the arms setting, or name the group, as in m1, sd1 and events1"

@@ -1,7 +1,9 @@
 """From sheets and their settings to the record of studies."""
 
 from collections.abc import Iterable, Iterator, Sequence
+from contextlib import suppress
 from dataclasses import replace
+from functools import cache, partial
 from itertools import accumulate
 from typing import Any
 
@@ -9,9 +11,10 @@ import numpy as np
 import pandas as pd
 from numpy.typing import NDArray
 
-from commensura.columns import COLUMNS
+from commensura.columns import COLUMNS, as_read
 from commensura.errors import InputError
 from commensura.findings import Finding, restricted
+from commensura.metrics import METRICS
 from commensura.settings.sheet import SheetSettings
 from commensura.sheets.applying.cases import check_cases, unused_cases
 from commensura.sheets.applying.exclusions import reasons_to_leave_out
@@ -19,7 +22,7 @@ from commensura.sheets.applying.rows import MappedRows
 from commensura.sheets.applying.study_labels import label_studies
 from commensura.sheets.applying.typed_rows import Part, read_part
 from commensura.sheets.checks.copies import refuse_copies
-from commensura.sheets.checks.headers import check_headers, check_names
+from commensura.sheets.checks.headers import NoResultsError, check_headers, check_names
 from commensura.sheets.checks.impossible import find_impossible
 from commensura.sheets.checks.outcomes import check_outcomes
 from commensura.sheets.checks.own_columns import own_column_findings
@@ -40,24 +43,44 @@ from commensura.wording import quoted
 
 
 def load_studies(
-    source: PathLike | Iterable[PathLike] | pd.DataFrame, settings: SheetSettings | None = None
+    source: PathLike | Iterable[PathLike] | pd.DataFrame,
+    settings: SheetSettings | None = None,
+    metric: str | None = None,
 ) -> Studies:
     """Read a sheet, a folder of sheets, a list of either, or a DataFrame.
 
     Only a fault of a whole file or of a setting raises InputError. A fault of a row is a finding,
-    so that later stages can add theirs and all can be listed at once.
+    so that later stages can add theirs and all can be listed at once. Headers such as `mean` are
+    ours only on their own metric.
     """
     settings = settings or SheetSettings()
-    return studies_from_tables(*read_tables(source, settings), settings)
+    return studies_from_tables(*read_tables(source, settings), settings, metric)
+
+
+def load_for_any_metric(
+    source: PathLike | Iterable[PathLike] | pd.DataFrame, settings: SheetSettings
+) -> Studies:
+    """For a caller who names the metric later, and then takes `Studies.on_metric`."""
+    read = cache(partial(studies_from_tables, *read_tables(source, settings), settings))
+    try:
+        return replace(read(None), read_on=read)
+    except NoResultsError:
+        for metric in filter(as_read, METRICS):
+            with suppress(NoResultsError):
+                return replace(read(metric), read_on=read)
+        raise
 
 
 def studies_from_tables(
-    tables: Sequence[SheetTable], findings: Sequence[Finding], settings: SheetSettings
+    tables: Sequence[SheetTable],
+    findings: Sequence[Finding],
+    settings: SheetSettings,
+    metric: str | None = None,
 ) -> Studies:
     """The rest of `load_studies`, for callers that keep the tables, which stay as typed."""
     tables = [with_layout(table, settings) for table in tables]
     findings = [*findings, *check_names(tables, settings)]
-    by_name = [by_columns(table, settings) for table in tables]
+    by_name = [by_columns(table, settings, metric) for table in tables]
     check_cases(by_name, settings)
     decided = [by_rows(each.table, each.reading) for each in by_name]
     findings += unused_cases(decided, settings)

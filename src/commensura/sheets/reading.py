@@ -87,9 +87,10 @@ class Reading:
     stated: SheetSettings
     decisions: Mapping[str, Decision]
     taken: tuple[tuple[Proposal, tuple[Decision, ...]], ...] = ()
+    metric: str | None = None  # some headers are ours only on one
 
     @classmethod
-    def of(cls, stated: SheetSettings, headers: list[str]) -> Self:
+    def of(cls, stated: SheetSettings, headers: list[str], metric: str | None = None) -> Self:
         """What the settings say. A header that this table lacks decides nothing for it."""
         given = stated.model_dump(mode="json", exclude_defaults=True, exclude={"columns"})
         proposals = [Proposal(given, "user", _STATED)]
@@ -98,7 +99,7 @@ class Reading:
             header = next(filter(None, found), None)
             if header or wanted is None:
                 proposals.append(Proposal({"columns": {name: header}}, "user", _STATED))
-        return cls(stated, {}).weighed(proposals)
+        return cls(stated, {}, metric=metric).weighed(proposals)
 
     def weighed(self, proposals: Iterable[Proposal]) -> Self:
         """A proposal yields to a stronger source. Among equals, the later knows more."""
@@ -144,6 +145,11 @@ class Reading:
     def named_by_user(self) -> set[str]:
         """The columns that `columns` or a case settles, which no detector questions."""
         return {*self.stated.columns, *self.stated.given_by_cases()}
+
+    def needs_company(self, name: str) -> bool:
+        """Whether this column's header is ours only beside certain others."""
+        column = COLUMNS.get(name)
+        return bool(column and column.beside and self.metric not in column.metrics)
 
     def inferences(self) -> list[Proposal]:
         """The proposals that still stand, and that the user did not make."""

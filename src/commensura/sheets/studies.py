@@ -1,6 +1,6 @@
 """The record that the sheets stage hands on: every row as read, and what was found in it."""
 
-from collections.abc import Iterable
+from collections.abc import Callable, Iterable
 from dataclasses import asdict, dataclass
 from typing import TYPE_CHECKING, Any, Literal, Self
 
@@ -8,6 +8,7 @@ import numpy as np
 import pandas as pd
 
 from commensura.arrays import Mask
+from commensura.columns import as_read
 from commensura.errors import InputError
 from commensura.findings import Finding, marked
 from commensura.sheets import messages
@@ -47,6 +48,12 @@ class Studies:
     findings: tuple[Finding, ...]
     on_invalid: Literal["stop", "exclude"]
     readings: tuple["Reading", ...] = ()  # of each source; they are not kept in the record
+    read_on: Callable[[str | None], "Studies"] | None = None  # the same tables, on a metric
+
+    def on_metric(self, metric: str) -> "Studies":
+        """With the headers that are ours on this metric, and without those of any other."""
+        was = self.readings[0].metric if self.readings else None
+        return self.read_on(as_read(metric)) if self.read_on and as_read(metric) != was else self
 
     def __len__(self) -> int:
         return len(self.rows)

@@ -21,6 +21,7 @@ _JOBS = {
     "reviews": (7, 23),
     "corrected": (8, 40),
     "hard_reviews": (3, 24),
+    "counts": (4, 27),
     "verdict_rates": (20, 40),
 }
 SIMULATIONS = tuple(_JOBS)

@@ -96,7 +96,9 @@ def _our_names(checked: Checked, index: int) -> dict[str, list[str]]:
     else:  # the headers alone may be what stopped the reading
         with suppress(InputError):
             settings = checked.analysis.part(SheetSettings)
-            pairs = list(by_headers(checked.tables[index], settings).headers.items())
+            pairs = list(
+                by_headers(checked.tables[index], settings, checked.analysis.metric).headers.items()
+            )
     names = defaultdict(list)
     for name, header in dict.fromkeys(pairs):
         names[header].append(name)

@@ -9,9 +9,8 @@ from commensura.effects.plan import Plan
 from commensura.effects.readers import STATISTICS, Statistic
 from commensura.effects.readers.tables import reported_cells
 from commensura.effects.routes import ROUTES
-from commensura.effects.rows import Rows, first_given
+from commensura.effects.rows import Rows, first_given, half_unit
 from commensura.findings import Finding
-from commensura.sheets.row_table import decimals_of
 
 _EXACT = (
     "n",
@@ -31,13 +30,6 @@ _ADJUSTED = ("pre_post", "change", "raw_change", "adjusted", "partial")
 _SCORED = ("two_group", "table", "correlation", "equivalent", "spearman", "kendall")
 _SLACK = 0.01  # papers compute from unrounded data, by formulas that differ a little from ours
 _ROUGHLY = 1.5  # standard errors
-
-
-def half_unit(rows: Rows, name: str) -> Floats:
-    """Half a unit in the last digit that was typed."""
-    decimals = rows[decimals_of(name)] if decimals_of(name) in rows else np.zeros(len(rows))
-    units: Floats = 0.5 * 10.0 ** -np.maximum(decimals, 0)
-    return units
 
 
 @np.errstate(all="ignore")

@@ -54,7 +54,7 @@ def _as_far_as_used(finding: Finding, in_use: Rows, size: int) -> list[Finding]:
         if may_be_converted or finding.topic == ON_METRIC + metric.name:
             return []
     if finding.topic == IN_RAW_UNITS and len(rows):
-        has_units = np.isinf(METRICS[rows["sheet_metric"][0]].plausible)
+        has_units = METRICS[rows["sheet_metric"][0]].in_own_units
         rows = rows.take((rows["statistic"] != "yi") | has_units)
     holds = np.zeros(size, dtype=bool)
     holds[rows.positions] = True

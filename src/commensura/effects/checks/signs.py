@@ -23,7 +23,7 @@ from commensura.wording import as_setting
 # Our columns that show a sign beside a test, with their value for no effect.
 _NULLS = {
     **dict.fromkeys(("md", "m_diff", "log_odds_ratio", "risk_difference", "beta", "r_partial"), 0),
-    **dict.fromkeys(("odds_ratio", "risk_ratio", "hazard_ratio"), 1),
+    **dict.fromkeys(("odds_ratio", "risk_ratio", "hazard_ratio", "rate_ratio"), 1),
 }
 _AN_ESTIMATE = re.compile(
     r"((m|mean|raw|group|unstandardi[sz]ed|regression) )?"

@@ -4,7 +4,6 @@ import numpy as np
 
 from commensura import formulas
 from commensura.arrays import Floats, Mask
-from commensura.effects.checks.agreement import half_unit
 from commensura.effects.plan import Plan
 from commensura.effects.readers import STATISTICS
 from commensura.effects.readers.reading import (
@@ -14,13 +13,13 @@ from commensura.effects.readers.reading import (
     STANDARDIZED,
     se_owner,
 )
-from commensura.effects.rows import Rows, first_given
+from commensura.effects.rows import Rows, first_given, half_unit
 from commensura.findings import Finding, marked
 from commensura.metrics import METRICS
 
 _LARGE_D = METRICS["d"].plausible
 _LARGE_R = METRICS["r"].plausible
-_RATIOS = ("odds_ratio", "risk_ratio", "hazard_ratio")
+_RATIOS = ("odds_ratio", "risk_ratio", "hazard_ratio", "rate_ratio")
 _LARGE = {
     **dict.fromkeys(STANDARDIZED, _LARGE_D),
     **dict.fromkeys(RAW, np.inf),
@@ -74,7 +73,8 @@ def _se_typed_as_sd(rows: Rows) -> list[Finding]:
 
 
 def _implausible(rows: Rows, plan: Plan) -> list[Finding]:
-    limits = {**_LARGE, "supplied": METRICS[plan.metric].plausible}
+    limits = {name: each.plausible for name, each in METRICS.items()} | _LARGE
+    limits["supplied"] = limits[plan.metric]
     large = np.abs(rows["value"]) > [limits.get(kind, _LARGE_R) for kind in rows["kind"].tolist()]
     if not large.any():
         return []

@@ -8,11 +8,12 @@ import pandas as pd
 
 from commensura.arrays import Floats, Mask
 from commensura.effects.plan import Plan
+from commensura.effects.readers.one_group import events_among
 from commensura.effects.readers.tables import reported_cells
-from commensura.effects.rows import first_given
+from commensura.effects.rows import Rows, first_given
 from commensura.effects.shared_controls.groups import NONE, control_groups
 from commensura.findings import Finding
-from commensura.metrics import METRICS
+from commensura.metrics import METRICS, Metric
 
 
 @dataclass(frozen=True)
@@ -99,9 +100,20 @@ def study_sizes(
     return sizes.groupby(study, sort=False).max()
 
 
+def _of_one_group(rows: Rows, metric: Metric) -> dict[str, Floats]:
+    events = np.where(rows["statistic"] == "yi", np.nan, events_among(rows))
+    of_mean = {
+        name: np.where(rows["statistic"] == "mean", rows[name], np.nan) for name in ("mean", "sd")
+    }
+    if not metric.counted:
+        return of_mean | {"events": events * np.nan}
+    counts = {name: rows[name] for name in metric.counted.columns}
+    return of_mean | counts | {"events": np.where(rows["reverse"], rows["n"] - events, events)}
+
+
 def study_data(plan: Plan, positions: pd.Index) -> pd.DataFrame:
     """A row for each effect. Only the data that it was computed from are given."""
-    rows = plan.rows.take(positions.to_numpy())
+    rows, metric = plan.rows.take(positions.to_numpy()), METRICS[plan.metric]
     from_means, from_table = rows["statistic"] == "means", rows["statistic"] == "counts"
     groups: list[dict[str, Floats]] = []
     for group in "12":
@@ -117,12 +129,16 @@ def study_data(plan: Plan, positions: pd.Index) -> pd.DataFrame:
                 "events": np.where(from_means, np.nan, first_given(events, n - nonevents)),
             }
         )
-    # Among ratios, reversing swaps the arms. Elsewhere it usually turns a scale round.
-    metric = METRICS[plan.metric]
-    swapped = rows["reverse"] & bool(metric.has_log_axis or metric.table_measure)
+        if metric.counted and f"person_time{group}" in metric.counted.columns:
+            groups[-1]["person_time"] = rows[f"person_time{group}"]
+    # Among ratios, reversing swaps the arms, and in a proportion the events and the non-events.
+    # Elsewhere it usually turns a scale round.
+    swapped = rows["reverse"] & bool(metric.link.undoes or metric.table_measure)
     first, second = groups
     columns = {f"{name}1": np.where(swapped, second[name], first[name]) for name in first}
     columns |= {f"{name}2": np.where(swapped, first[name], second[name]) for name in first}
+    if not metric.has_null:
+        columns |= _of_one_group(rows, metric)
     return pd.DataFrame(
         {
             "n": np.where(

@@ -14,7 +14,7 @@ from commensura.effects.output import audit
 from commensura.effects.rows import Rows, first_given, has_value
 from commensura.effects.shared_controls.correlation import SharedControls
 from commensura.findings import Finding
-from commensura.metrics import METRICS
+from commensura.metrics import METRICS, Counted
 from commensura.settings import ConversionSettings
 from commensura.sheets.studies import Studies
 
@@ -48,7 +48,7 @@ def effects_table(
         "assumptions": audit.assumptions(sheet, findings),
         "reported": audit.reported(sheet),
         **_file_column(studies, sheet),
-        **(table := _table_columns(sheet, estimates)),
+        **(table := table_columns(sheet, estimates)),
         **(controls.columns() if controls else {}),
     }
     for name, values in _carried_columns(studies, sheet):
@@ -70,10 +70,11 @@ def columns_for_models(estimates: Effects, settings: ConversionSettings) -> dict
     return columns
 
 
-def _table_columns(sheet: Rows, estimates: Effects) -> dict[str, Floats]:
-    """The table behind each effect, as Mantel-Haenszel and Peto pooling need it."""
-    if not METRICS[estimates.metric].table_measure:
-        return {}
+def table_columns(sheet: Rows, estimates: Effects) -> dict[str, Floats]:
+    """The table behind each effect, for the ways of pooling that need its counts."""
+    metric = METRICS[estimates.metric]
+    if not metric.table_measure:
+        return _counts(metric.counted, estimates.cells) if metric.counted else {}
     a, b, c, d = estimates.cells.T
     n1, n2 = sheet.stated("n1"), sheet.stated("n2")
     return {
@@ -84,6 +85,12 @@ def _table_columns(sheet: Rows, estimates: Effects) -> dict[str, Floats]:
         "nonevents2": d,
         "n2": first_given(c + d, np.where(sheet["reverse"], n1, n2)),
     }
+
+
+def _counts(counted: Counted, cells: Floats) -> dict[str, Floats]:
+    if counted.likelihood == "binomial":
+        cells = cells.cumsum(axis=1)  # n, in place of the non-events
+    return dict(zip(counted.columns, cells.T, strict=True))
 
 
 def _repeats(stated: Any, in_table: Floats, used: Mask) -> bool:

@@ -23,6 +23,7 @@ from commensura.effects.comparisons import (
 from commensura.effects.readers import (
     before_and_after,
     correlations,
+    one_group,
     ratios,
     regression,
     significance,
@@ -101,6 +102,17 @@ def _ratio(
 def _log_rank(column: str, read: Callable[[Rows], Reading], sign: Sign) -> Statistic:
     only_if = ratios.has_log_rank_variance
     return Statistic("log-rank test", (column,), read, sign, ("tails", *_EVENTS), only_if, True)
+
+
+def _of_its_metric(
+    words: str,
+    columns: tuple[str, ...],
+    read: Callable[[Rows], Reading],
+    companions: tuple[str, ...],
+    only_if: Callable[[Rows], Mask] | None = None,
+    sign: Sign = "no_null",
+) -> Statistic:
+    return Statistic(words, columns, read, sign, companions, only_if, True, EVERY)
 
 
 def _no_other_summary(rows: Rows) -> Mask:
@@ -268,4 +280,45 @@ STATISTICS: dict[str, Statistic] = {
     "raw_paired": replace(_PAIRED_MEANS, read=within.raw_paired, on_request=True),
     "paired_ratio": replace(_PAIRED_MEANS, read=within.paired_ratio, on_request=True),
     "raw_one_mean": replace(_ONE_MEAN, read=within.raw_one_mean, on_request=True),
+    "counted_proportion": _of_its_metric(
+        "counts", ("events",), one_group.counted_proportion, ("n",)
+    ),
+    "sized_proportion": _of_its_metric(
+        "proportion", ("proportion",), one_group.sized_proportion, ("n",), one_group.is_sized
+    ),
+    "proportion": _of_its_metric(
+        "proportion",
+        ("proportion",),
+        one_group.reported_proportion,
+        _PRECISION,
+        one_group.is_unsized,
+    ),
+    "counted_rate": _of_its_metric("counts", ("events", "person_time"), one_group.counted_rate, ()),
+    "mean": _of_its_metric(
+        "mean", ("mean",), one_group.mean, ("sd", "n", *_PRECISION), one_group.has_spread
+    ),
+    "sample_quantiles": _of_its_metric(
+        "quantiles",
+        ("median", "lower_quartile", "upper_quartile", "min", "max", "iqr"),
+        one_group.quantiles,
+        ("mean", "sd", "n"),
+        one_group.lacks_spread,
+    ),
+    "counted_rate_ratio": _of_its_metric(
+        "counts",
+        ("events1", "person_time1", "events2", "person_time2"),
+        one_group.counted_rate_ratio,
+        SIZES,
+        sign="own",
+    ),
+    "rate_ratio": _of_its_metric(
+        "rate ratio", ("rate_ratio",), ratios.rate_ratio, (*_PRECISION, *_BY_TEST), sign="own"
+    ),
+    "coefficient": _of_its_metric(
+        "estimate",
+        ("yi",),
+        ratios.coefficient,
+        ("vi", "sei", *_PRECISION, "t", "f", "df", *_BY_TEST),
+        sign="own",
+    ),
 }

@@ -7,7 +7,12 @@ import numpy as np
 from commensura import formulas
 from commensura.arrays import Floats, Mask
 from commensura.effects.readers.reading import Reading, plain_variance, ratio_variance
-from commensura.effects.readers.significance import P_BOUND, TWO_TAILED, several_groups
+from commensura.effects.readers.significance import (
+    P_BOUND,
+    TWO_TAILED,
+    several_groups,
+    standard_error,
+)
 from commensura.effects.readers.tables import MEASURES_OF_RISK
 from commensura.effects.rows import Rows, first_given
 from commensura.findings import Finding
@@ -63,6 +68,22 @@ def tested_odds_ratio(rows: Rows) -> Reading:
 def risk_ratio(rows: Rows) -> Reading:
     value, variance = np.log(rows["risk_ratio"]), ratio_variance(rows, "risk_ratio")
     return _or_from_test(rows, "risk_ratio", value, variance, _ANY_PRECISION)
+
+
+def rate_ratio(rows: Rows) -> Reading:
+    value, variance = np.log(rows["rate_ratio"]), ratio_variance(rows, "rate_ratio")
+    return _or_from_test(rows, "rate_ratio", value, variance, _ANY_PRECISION)
+
+
+def coefficient(rows: Rows) -> Reading:
+    """A ready-made effect whose precision may also come from its test, on any df that are given."""
+    stated = first_given(rows["vi"], rows["sei"] ** 2)
+    on_df = rows.replaced(test_df=rows["df"], z=first_given(rows["z"], np.sqrt(rows["chi2"])))
+    se, findings = standard_error(on_df, rows["yi"], ("yi",), np.isnan(stated))
+    variance = first_given(stated, se**2)
+    lacking = "No measure of precision. Fill in vi, sei, ci_low and ci_high, t, z or an exact p."
+    missing = rows.finding(np.isnan(variance), "lacking", lacking)
+    return Reading("supplied", rows["yi"], [missing, *findings], variance)
 
 
 def risk_difference(rows: Rows) -> Reading:

@@ -17,6 +17,7 @@ INTERVAL_WIDTH = 2 * critical_value(0.95)
 SE_OWNERS = (
     *("odds_ratio", "log_odds_ratio", "r_tet", "r", "d", "g", "fisher_z", "yi"),
     *("hazard_ratio", "risk_ratio", "risk_difference", "md", "m_diff", "beta"),
+    *("rate_ratio", "mean"),
 )
 # The kinds of reading whose value is a d, and those whose value is in the outcome's own units.
 STANDARDIZED = (
@@ -35,7 +36,7 @@ class Reading:
     By `kind`, `value` is r (correlation, partial, equivalent, spearman, kendall, r_tet), the
     uncorrected d (`STANDARDIZED`), a difference of means (`RAW`), the log odds ratio (table,
     odds_ratio), another log ratio (risk_ratio, hazard_ratio, o_minus_e, log_rank) or the effect
-    itself (risk_difference, supplied).
+    itself (risk_difference, supplied, and any other metric's name).
     `variance` is given only where it comes from the paper's own SE or interval; that of a
     correlation is on Fisher's z.
     """
@@ -97,7 +98,10 @@ def with_own_variance(rows: Rows, kind: str, value: Floats, variance: Floats) ->
 def ready_made(rows: Rows) -> Reading:
     variance = first_given(rows["vi"], rows["sei"] ** 2, plain_variance(rows, "yi"))
     reading = with_own_variance(rows, "supplied", rows["yi"], variance)
-    if not (metric := METRICS[rows["sheet_metric"][0]]).has_log_axis:
+    metric = METRICS[rows["sheet_metric"][0]]
+    if metric.link.undoes and not metric.has_null:
+        return replace(reading, findings=[*_untransformed(rows, variance), *reading.findings])
+    if not metric.has_log_axis:
         return reading
     text = (
         f"{{value}} lies in its interval as a ratio does, but yi is the logarithm of the "
@@ -105,6 +109,22 @@ def ready_made(rows: Rows) -> Reading:
     )
     fault = rows.finding(_centred_as_a_ratio(rows), "invalid", text, "yi")
     return replace(reading, findings=[fault, *reading.findings])
+
+
+def _untransformed(rows: Rows, variance: Floats) -> list[Finding]:
+    """Other programs also keep a plain proportion or rate as yi, or its arcsine or root."""
+    metric = METRICS[rows["sheet_metric"][0]]
+    assert metric.counted
+    advice = f"Give {' and '.join(metric.counted.columns)} in its place."
+    fault = (
+        f"{{value}} has too small a variance for a {metric.pooled_on}, which yi must be. {advice}"
+    )
+    doubt = f"yi is used as a {metric.pooled_on}, but none is negative. If it is not one: {advice}"
+    is_too_small = variance * first_given(rows["events"], rows["n"] / 4) < 0.5
+    return [
+        rows.finding(is_too_small, "invalid", fault, "yi"),
+        rows.finding(bool((rows["yi"] >= 0).all()), "warning", doubt, "yi").ranked("grave"),
+    ]
 
 
 def _centred_as_a_ratio(rows: Rows) -> Mask:

@@ -12,7 +12,7 @@ from commensura.effects.comparisons import BETWEEN
 from commensura.effects.readers.reading import Reading
 from commensura.effects.rows import Rows
 
-Sign: TypeAlias = Literal["own", "often_dropped", "none", "by_tails"]
+Sign: TypeAlias = Literal["own", "often_dropped", "none", "by_tails", "no_null"]
 
 SIZES = ("n", "n1", "n2")
 
@@ -23,6 +23,7 @@ class Statistic:
     columns: tuple[str, ...]  # a value in any of these means that the row reports it
     read: Callable[[Rows], Reading]
     # "own": the sign is part of the data. "often_dropped": papers print it without its minus.
+    # "no_null": it is of one group, and has no direction.
     sign: Sign
     companions: tuple[str, ...] = SIZES
     only_if: Callable[[Rows], Mask] | None = None
@@ -53,6 +54,8 @@ def opposes(direction: NDArray[Any], value: Floats) -> Mask:
 def signed_reading(statistic: Statistic, rows: Rows) -> Reading:
     """Read a statistic, and reconcile it with the row's `direction`."""
     reading = statistic.read(rows)
+    if statistic.sign == "no_null":
+        return reading
     value, unsigned, filled = reading.value, statistic.unsigned_in(rows), rows.filled("direction")
     direction = np.where(unsigned | ~filled, rows["direction"], "")
     flipped = (direction == "-") & (value > 0) & (statistic.sign != "own")

@@ -135,22 +135,23 @@ def estimated_group(rows: Rows, group: str) -> EstimatedGroup:
     )
 
 
-def _quantile_findings(rows: Rows, group: str, estimated: EstimatedGroup) -> list[Finding]:
+def quantile_findings(rows: Rows, group: str, estimated: EstimatedGroup) -> list[Finding]:
     statistic, critical = formulas.skewness_test(*_five_numbers(rows, group), estimated.n)
     is_estimated = ~rows.given(f"m{group}") | np.isnan(group_sd(rows, group))
-    no_centre = f"Group {group} has no mean and no median. Fill in m{group} or median{group}."
+    who = f"Group {group}" if group else "The sample"
+    no_centre = f"{who} has no mean and no median. Fill in m{group} or median{group}."
     no_spread = (
-        f"Group {group} has no spread. Fill in lower_quartile{group} and upper_quartile{group}, "
+        f"{who} has no spread. Fill in lower_quartile{group} and upper_quartile{group}, "
         f"min{group} and max{group}, or iqr{group}."
     )
     too_few = f"Quantiles of fewer than {_FEWEST_FOR_QUANTILES} people give no mean or SD."
-    tied = f"The quantiles of group {group} are all the same, so they give no SD."
-    skewed = f"Group {group} is skewed (Shi et al. 2023), so its mean and SD may be off."
+    tied = f"The quantiles of {who.lower()} are all the same, so they give no SD."
+    skewed = f"{who} is skewed (Shi et al. 2023), so its mean and SD may be off."
     doubt = (
         "the quantiles around this median show skew, but a mean and an SD are estimated from "
         "them as for normal scores. The sensitivity analysis gives the result without such rows."
     )
-    untested = f"Group {group} is taken to be normal; its cells allow no test of skew."
+    untested = f"{who} is taken to be normal; its cells allow no test of skew."
     is_skewed = is_estimated & (statistic > critical)
     return [
         rows.finding(np.isnan(estimated.mean), "lacking", no_centre),
@@ -167,8 +168,8 @@ def quantiles(rows: Rows) -> Reading:
     one, two = estimated_group(rows, "1"), estimated_group(rows, "2")
     findings = [
         *group_findings(rows, everywhere(rows)),
-        *_quantile_findings(rows, "1", one),
-        *_quantile_findings(rows, "2", two),
+        *quantile_findings(rows, "1", one),
+        *quantile_findings(rows, "2", two),
         *sd_findings(rows),
         rows.finding(True, "assumption", "Means or SDs are estimated from quantiles."),
     ]

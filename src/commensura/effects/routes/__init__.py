@@ -9,6 +9,7 @@ from commensura.effects.routes import (
     correlations,
     designs,
     hazards,
+    one_group,
     raw_means,
     risks,
     tables,
@@ -115,4 +116,9 @@ ROUTES: dict[MetricName, MetricRoutes] = {
     "risk_ratio": risks.TO_RISK_RATIO,
     "risk_difference": risks.TO_RISK_DIFFERENCE,
     "hazard_ratio": hazards.TO_HAZARD_RATIO,
+    "rate_ratio": one_group.TO_RATE_RATIO,
+    "coefficient": one_group.TO_COEFFICIENT,
+    "proportion": one_group.TO_PROPORTION,
+    "rate": one_group.TO_RATE,
+    "mean": one_group.TO_MEAN,
 }

@@ -11,7 +11,15 @@ from commensura.effects import sampling
 from commensura.effects.estimate import Estimate, fixed, has_own_variance
 from commensura.effects.readers import before_and_after, regression, summaries, two_groups, within
 from commensura.effects.routes.designs import QUANTILES
-from commensura.effects.routes.route import ANY, ONE_GROUP, PAIRS, Convert, MetricRoutes, Route
+from commensura.effects.routes.route import (
+    ANY,
+    ONE_GROUP,
+    PAIRS,
+    Convert,
+    MetricRoutes,
+    Route,
+    from_statistic,
+)
 from commensura.effects.routes.supplied import READY_MADE
 from commensura.effects.rows import Rows, first_given
 from commensura.effects.steps import Step
@@ -115,7 +123,7 @@ def control_share(rows: Rows, of_logarithms: bool) -> Floats:
     }
     share = np.full(len(rows), np.nan)
     for statistic, groups_of in sources.items():
-        if len(some := rows.take(chosen := _is(statistic)(rows))):
+        if len(some := rows.take(chosen := from_statistic(statistic)(rows))):
             m1, m2, sd1, sd2, _ = groups_of(some)
             ratio = (sd1 / sd2 * (m2 / m1 if of_logarithms else 1)) ** 2 * some["n2"] / some["n1"]
             share[chosen] = 1 / (1 + ratio)
@@ -209,20 +217,18 @@ def one_ratio(rows: Rows, _: ConversionSettings) -> Estimate:
     return _ratio(rows, *means, ratio, _ONE_RATIO)
 
 
-def _is(statistic: str) -> Callable[[Rows], Mask]:
-    return lambda rows: np.isin(rows["statistic"], [statistic])
-
-
 def _has_adjusted_groups(rows: Rows) -> Mask:
     groups = _adjusted(rows)
     complete: Mask = ~np.isnan(groups.m1 + groups.m2 + groups.sd1 + groups.sd2)
-    return _is("adjusted_means")(rows) & complete
+    return from_statistic("adjusted_means")(rows) & complete
 
 
 def _of_two_groups(compared: Callable[[Callable[[Rows], Groups]], Convert]) -> tuple[Route, ...]:
     return (
-        Route("means", "two_group", ANY, compared(_plain), _is("means")),
-        Route("means", "two_group", ANY, compared(_from_intervals), _is("group_intervals")),
+        Route("means", "two_group", ANY, compared(_plain), from_statistic("means")),
+        Route(
+            "means", "two_group", ANY, compared(_from_intervals), from_statistic("group_intervals")
+        ),
         Route("adjusted", "adjusted", ANY, compared(_adjusted), _has_adjusted_groups),
         Route("from_quantiles", "quantiles", ANY, compared(_from_quantiles)),
         READY_MADE,

@@ -38,6 +38,10 @@ class Route:
         return taken & self.only_if(rows) if self.only_if else taken
 
 
+def from_statistic(statistic: str) -> Callable[[Rows], Mask]:
+    return lambda rows: np.isin(rows["statistic"], [statistic])
+
+
 @dataclass(frozen=True)
 class MetricRoutes:
     """The ways to one metric. The first route that takes a row is its route."""
@@ -48,6 +52,7 @@ class MetricRoutes:
     textbook: Callable[[Rows], tuple[Mask, Floats, Floats]] | None = None
     first: tuple[str, ...] = ()  # the statistics that suit this metric, to try before the others
     advice: str = ""  # for a row with no route, where no design would give it one
+    reads_others: bool = True  # whether any statistic but those in `first` bears on this metric
 
     @property
     def direct_type(self) -> str:

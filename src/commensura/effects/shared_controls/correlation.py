@@ -12,6 +12,7 @@ import numpy as np
 from commensura import formulas
 from commensura.arrays import Floats, Ints, Mask
 from commensura.effects.computing import Effects
+from commensura.effects.readers.one_group import with_halves
 from commensura.effects.readers.tables import implied_cells, reported_cells
 from commensura.effects.routes import ROUTES
 from commensura.effects.routes.raw_means import control_share
@@ -51,6 +52,9 @@ def shared_controls(
     is_raw = ROUTES[metric.name].direct_type == "means"
     by_means = control_share(rows, metric.has_log_axis) if is_raw else np.nan
     share = first_given(_share_of_risks(rows, groups, metric, settings), by_means, by_size)
+    if metric.counted and metric.counted.likelihood == "conditional_poisson":
+        events1, events2 = with_halves(rows["events1"], rows["events2"])
+        share = first_given(events1 / (events1 + events2), by_size)
     # Of d, with SDs pooled pairwise: 1/n0 + di dj n0 / (2 (n0 + ni)(n0 + nj)).
     spread = _due_to_sd(rows, effects, metric)
     on_mean = np.sqrt(np.minimum(share * (1 - spread), 1 - 1e-6))

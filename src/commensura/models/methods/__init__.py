@@ -2,6 +2,7 @@
 
 from commensura.arrays import Floats
 from commensura.models.meta_regression import Fit
+from commensura.models.methods.counts import ExactLikelihood, ExactWherePossible
 from commensura.models.methods.inverse_variance import InverseVariance
 from commensura.models.methods.method import Method, UnsupportedError
 from commensura.models.methods.multilevel import Multilevel
@@ -12,7 +13,14 @@ from commensura.settings import ModelSettings
 __all__ = ["METHODS", "Method", "UnsupportedError", "fit_design", "method_for"]
 
 # The first that takes the settings fits them.
-METHODS: list[Method] = [MantelHaenszel(), Peto(), Multilevel(), InverseVariance()]
+METHODS: list[Method] = [
+    ExactWherePossible(),
+    ExactLikelihood(),
+    MantelHaenszel(),
+    Peto(),
+    Multilevel(),
+    InverseVariance(),
+]
 
 
 def method_for(settings: ModelSettings) -> Method:

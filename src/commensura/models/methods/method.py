@@ -28,6 +28,7 @@ class Method(ABC):
     # Whether true effects vary within studies apart from between them.
     is_multilevel: ClassVar[bool] = False
     regression_note: ClassVar[str] = ""  # what a reader must know of a design with slopes
+    why_no_error: ClassVar[str] = ""  # of a contrast that its inference leaves as NaN
 
     # Before the fit
 

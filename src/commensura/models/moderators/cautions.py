@@ -7,6 +7,7 @@ from commensura.models.moderators.design_matrices import association, level_mean
 from commensura.models.moderators.fit import ModeratorFit
 from commensura.models.moderators.variables import COEFFICIENT_TYPE, Variable
 from commensura.models.records import Caution, Moderator
+from commensura.open_limits import is_one_sided
 from commensura.wording import quoted
 
 # Reached by two levels and two types that agree in all but one of ten studies.
@@ -29,6 +30,7 @@ def moderator_cautions(record: Moderator, model: ModeratorFit | None) -> list[Ca
     found = [(_missing(record), "")]
     if model is not None:
         found += [(text, "") for text in (*_collinear(record), _confounded(record))]
+        found.append((_one_sided(record), ""))
         found.append((_averaged(model), "With dependence: multilevel it would be used."))
     if model is not None and record.statistic is not None:
         found += [
@@ -52,6 +54,17 @@ def _missing(record: Moderator) -> str:
     return (
         f"Effects with no value were left out of this model only; {record.k} remain. "
         f"They are from {quoted(record.missing)}."
+    )
+
+
+def _one_sided(record: Moderator) -> str:
+    levels = [name for name, term in record.terms.items() if is_one_sided(term)]
+    if not levels or len(record.terms) == 1:
+        return ""
+    return (
+        f"The studies of {quoted(levels)} had no events, or all that they could have, so only one "
+        "limit exists there. The estimate is then the median unbiased one, and the levels are "
+        "compared by the ratio of likelihoods."
     )
 
 

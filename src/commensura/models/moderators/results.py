@@ -164,18 +164,23 @@ def _own_heterogeneity(model: ModeratorFit, level: int) -> Heterogeneity | None:
 
 
 def _estimates(model: ModeratorFit, contrasts: Floats) -> list[Contrast]:
-    reason = _SATURATED if model.saturated else _ONE_STUDY
+    reason = _SATURATED if model.saturated else model.fit.method.why_no_error or _ONE_STUDY
     own = model.estimate(contrasts)
     wider = z_intervals(own, model.guarded(contrasts, own))
     columns = {name: values.tolist() for name, values in vars(own).items()}
     return [
         Contrast(
-            **{name: number(values[index]) for name, values in columns.items()},
+            **{name: _known(name, values[index]) for name, values in columns.items()},
             z_interval=wider[index],
             reason=reason if np.isnan(se) else None,
         )
         for index, se in enumerate(columns["se"])
     ]
+
+
+def _known(name: str, value: float) -> float | None:
+    """An interval may be open at one end."""
+    return value if name.startswith("ci_") and np.isinf(value) else number(value)
 
 
 def _with_omnibus_test(result: Moderator, model: ModeratorFit) -> Moderator:

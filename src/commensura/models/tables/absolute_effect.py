@@ -11,6 +11,7 @@ from commensura.arrays import Floats
 from commensura.effects.output.study_data import EmptyTable
 from commensura.metrics import Metric
 from commensura.models.records import AbsoluteEffect, OverallResult
+from commensura.open_limits import is_one_sided
 
 
 def absolute_effect(
@@ -25,7 +26,7 @@ def absolute_effect(
     The baseline is taken as exact, so the limits are those of the effect alone.
     """
     of_events = metric.table_measure or metric.has_log_axis
-    if metric.risk_link is None or not (baseline_risk or of_events):
+    if metric.risk_link is None or is_one_sided(overall) or not (baseline_risk or of_events):
         return None
     baseline, source = (
         (baseline_risk, "setting") if baseline_risk else _control_risk(effects, empty)

@@ -12,10 +12,16 @@ from commensura.metrics import Metric
 _MANTISSAS = ((1, 1.5, 2, 3, 5, 7), (1, 2, 5), (1, 3), (1,))
 
 
-def effect_ticks(metric: Metric, low: float, high: float, most: int) -> dict[float, str]:
+def effect_ticks(
+    metric: Metric, low: float, high: float, most: int, is_linear: bool = False
+) -> dict[float, str]:
     """At most `most` round values, each with its label."""
-    if metric.has_log_axis and high - low > math.log(3):
-        shown = _round_ratios(low, high, most)
+    if metric.link.undoes and not is_linear and high - low > math.log(3):
+        if metric.has_log_axis:
+            shift = math.log(metric.to_display(0.0))  # of a rate that is shown per so many
+            shown = _round_ratios(low + shift, high + shift, most)
+        else:
+            shown = _round_shares(metric, low, high, most)
         labels = [f"{ratio:g}" for ratio in shown]
     else:
         ends = metric.to_display(low), metric.to_display(high)
@@ -45,6 +51,17 @@ def _round_ratios(low: float, high: float, most: int) -> list[float]:
     return [ratio for ratio in inside if round(math.log10(ratio)) % every == 0]
 
 
+def _round_shares(metric: Metric, low: float, high: float, most: int) -> list[float]:
+    """For a logit axis, the roundest first, as far as they keep their distance."""
+    small = [each * 10.0**-decade for each in (1, 5, 2, 3) for decade in range(1, 13)]
+    kept: dict[float, float] = {}
+    for share in (0.5, *(side for each in small for side in (each, 1 - each)), 0.4, 0.6):
+        place = math.log(share / (1 - share))
+        if low <= place <= high and all(abs(place - x) > (high - low) / most for x in kept):
+            kept[place] = share * metric.to_display(math.inf)
+    return [float(f"{share:.12g}") for share in sorted(kept.values())]
+
+
 def label_effects(axis: Axis, metric: Metric, most: int = 7) -> None:
     """Call this once the data are drawn, since the ticks follow the limits."""
     ticks = effect_ticks(metric, *axis.get_view_interval(), most)
@@ -52,4 +69,5 @@ def label_effects(axis: Axis, metric: Metric, most: int = 7) -> None:
 
 
 def axis_title(metric: Metric) -> str:
-    return f"{metric.axis_title}, log scale" if metric.has_log_axis else metric.axis_title
+    scale = metric.link.undoes
+    return f"{metric.axis_title}, {scale} scale" if scale else metric.axis_title

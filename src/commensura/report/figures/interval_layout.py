@@ -1,6 +1,6 @@
 """Where the rows, the columns and the axis of a plot of intervals go, on each of its pages."""
 
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 from functools import cached_property
 from itertools import accumulate, groupby
@@ -8,7 +8,7 @@ from typing import Literal
 
 import numpy as np
 
-from commensura import number_formats as numbers
+from commensura.open_limits import is_one_sided
 from commensura.report.figures.lettering import text_width, wrapped
 from commensura.report.figures.style import WIDTH
 from commensura.report.scale import Estimated, Scale
@@ -43,6 +43,8 @@ class Row:
     @property
     def values(self) -> tuple[float | None, float | None, float | None]:
         found = self.result
+        if found and self.kind != "point" and is_one_sided(found):  # only its limit is worth a look
+            return None, found.ci_low, found.ci_high
         return (found.estimate, found.ci_low, found.ci_high) if found else (None, None, None)
 
 
@@ -101,10 +103,10 @@ class IntervalLayout:
 
     def _texts(self, row: Row) -> list[str]:
         estimate, low, high = row.values
-        value = [self.scale.number(estimate) if numbers.known(estimate) else "", ""]
+        value = ["" if estimate is None or np.isnan(estimate) else self.scale.number(estimate), ""]
         if row.kind == "not estimable":
             value[1] = "Not estimable"
-        if numbers.known(low):
+        if low is not None and not np.isnan(low):
             value[1] = f"[{self.scale.limit(low)}, {self.scale.limit(high)}]"
         before = [*row.before, *[""] * (len(self.before) - len(row.before))]
         return [*before, *value, *row.after, *[""] * (len(self.after) - len(row.after))]
@@ -177,18 +179,35 @@ class IntervalLayout:
         after = accumulate(self.widths[split:], initial=self.axis[1])
         return [*list(before)[1:], *list(after)[1:]]
 
+    @property
+    def is_linear(self) -> bool:
+        """One group's proportions and rates are drawn as they are, so that 0 has a place."""
+        return bool(self.scale.metric.usual_per)
+
     @cached_property
     def limits(self) -> tuple[float, float]:
-        return axis_limits(self.rows, self.reference)
+        metric = self.scale.metric
+        if not self.is_linear:
+            return axis_limits(self.rows, self.reference, has_null=metric.has_null)
+        low, high = axis_limits(self.rows, self.reference, metric.to_display)
+        most = metric.to_display(np.inf)
+        return metric.from_display(max(low, 0.0)), metric.from_display(min(high, most))
 
     def x_of(self, value: float) -> float:
         """Its place on the page, or that of the end of the axis that is nearest to it."""
         (low, high), (left, right) = self.limits, self.axis
+        if self.is_linear:
+            value, low, high = map(self.scale.metric.to_display, (value, low, high))
         return left + (right - left) * min(max((value - low) / (high - low), 0), 1)
+
+    @property
+    def parting(self) -> float:
+        """Where the labels of the axis's two ends meet."""
+        return self.x_of(0) if self.scale.metric.has_null else sum(self.axis) / 2
 
     @cached_property
     def ends(self) -> list[list[str]]:
-        rooms = (self.x_of(0) - 20, self.width - self.x_of(0) - 20)
+        rooms = (self.parting - 20, self.width - self.parting - 20)
         return list(map(wrapped, self.end_labels or (), rooms))
 
     @cached_property
@@ -258,21 +277,26 @@ def _continued(heading: Line) -> Line:
     return Line(heading.row, [label, *heading.cells[1:]])
 
 
-def axis_limits(rows: Sequence[Row], reference: Estimated | None) -> tuple[float, float]:
+def axis_limits(
+    rows: Sequence[Row],
+    reference: Estimated | None,
+    placed: Callable[[np.ndarray], np.ndarray] = np.asarray,
+    has_null: bool = True,
+) -> tuple[float, float]:
     """Room for the summaries and the bulk of the intervals. Far outliers get arrows."""
-    values = np.array([row.values for row in rows], dtype=float)
+    values = placed(np.array([row.values for row in rows], dtype=float))
     points, widths = _finite(values[:, 0]), _finite(values[:, 2] - values[:, 1])
     always = [row.values for row in rows if row.kind == "diamond" and row.bold]
     always += [row.values[:1] * 3 for row in rows if row.kind == "diamond"]
     if reference:  # rows that are compared with a result are all of interest
         always += [(reference.estimate, reference.ci_low, reference.ci_high)]
         always += [row.values[:1] * 3 for row in rows if row.kind == "point"]
-    first, third = np.quantile(points, [0.25, 0.75])
+    first, third = np.quantile(points if len(points) else _finite(values), [0.25, 0.75])
     reach = 3 * max(third - first, np.median(widths) if len(widths) else 0)
     near = values[(values >= first - reach) & (values <= third + reach)]
-    kept = np.concatenate([near, _finite(np.array(always, dtype=float))])
+    kept = np.concatenate([near, _finite(placed(np.array(always, dtype=float)))])
     low, high = kept.min(), kept.max()
-    if min(abs(low), abs(high)) < high - low:  # no effect is near enough to show
+    if has_null and min(abs(low), abs(high)) < high - low:  # no effect is near enough to show
         low, high = min(low, 0), max(high, 0)
     margin = 0.04 * (high - low) or 0.1
     return float(low - margin), float(high + margin)

@@ -2,7 +2,6 @@
 
 from matplotlib.figure import Figure as Drawing
 
-from commensura import number_formats as numbers
 from commensura.report.figures.axes import axis_title, effect_ticks
 from commensura.report.figures.canvas import Canvas
 from commensura.report.figures.interval_layout import (
@@ -65,19 +64,21 @@ class IntervalPlot(IntervalLayout):
             )
             middle = self.x_of(band.estimate or 0)
             canvas.line(middle, self.head_height, middle, bottom, ACCENT, 0.6, dashed=True)
-        if self.limits[0] < 0 < self.limits[1]:
+        if metric.has_null and self.limits[0] < 0 < self.limits[1]:
             canvas.line(self.x_of(0), self.head_height, self.x_of(0), bottom, GREY, 0.6)
         canvas.line(left, bottom, right, bottom, INK, 0.6)
-        for value, label in effect_ticks(metric, *self.limits, int(right - left) // 24 + 1).items():
+        most = int(right - left) // 24 + 1
+        for value, label in effect_ticks(metric, *self.limits, most, self.is_linear).items():
             canvas.line(self.x_of(value), bottom, self.x_of(value), bottom + 3, INK, 0.6)
             canvas.text(self.x_of(value), bottom + 8.5, label, "center")
-        canvas.text((left + right) / 2, bottom + 18.5, axis_title(metric), "center")
+        title = metric.axis_title if self.is_linear else axis_title(metric)
+        canvas.text((left + right) / 2, bottom + 18.5, title, "center")
         if self.ends:
             (first, *rest), (*start, last) = self.ends
             for at, text in enumerate([f"← {first}", *rest]):
-                canvas.text(self.x_of(0) - 6, bottom + 28 + EXTRA_LINE * at, text, "right", GREY)
+                canvas.text(self.parting - 6, bottom + 28 + EXTRA_LINE * at, text, "right", GREY)
             for at, text in enumerate([*start, f"{last} →"]):
-                canvas.text(self.x_of(0) + 6, bottom + 28 + EXTRA_LINE * at, text, "left", GREY)
+                canvas.text(self.parting + 6, bottom + 28 + EXTRA_LINE * at, text, "left", GREY)
 
     def _write_cell(
         self, canvas: Canvas, at: int, y: float, text: str, bold: bool, colour: str = INK
@@ -107,7 +108,7 @@ class IntervalPlot(IntervalLayout):
     def _draw_result(self, canvas: Canvas, row: Row, y: float, largest_area: float) -> None:
         estimate, low, high = row.values
         colour = {"comparison": GREY, "prediction": ACCENT}.get(row.kind, INK)
-        if numbers.known(low) and numbers.known(high):
+        if low is not None and high is not None and low <= high:
             for beyond, end, arrow in (
                 (low < self.limits[0], low, "<"),
                 (high > self.limits[1], high, ">"),
@@ -121,7 +122,7 @@ class IntervalPlot(IntervalLayout):
                 return
             thickness = 2.5 if row.kind == "prediction" else 0.8
             canvas.line(self.x_of(low), y, self.x_of(high), y, colour, thickness)
-        if numbers.known(estimate) and self.limits[0] <= estimate <= self.limits[1]:
+        if estimate is not None and self.limits[0] <= estimate <= self.limits[1]:
             face = "white" if row.kind == "comparison" else INK
             canvas.marker(
                 self.x_of(estimate), y, "s", largest_area * max(row.size, 0.06), face, colour

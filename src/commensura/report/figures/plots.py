@@ -38,7 +38,7 @@ def effect_plot(x_title: str, metric: Metric, height: float) -> tuple[Drawing, A
 
 
 def finish_effect_plot(axes: Axes, metric: Metric) -> None:
-    if np.prod(axes.get_ylim()) < 0:
+    if metric.has_null and np.prod(axes.get_ylim()) < 0:
         axes.axhline(0, color=GREY, linewidth=0.6, zorder=1)
     label_effects(axes.yaxis, metric, 6)
 

@@ -18,7 +18,7 @@ def trend_plot(
 ) -> list[Drawing]:
     x, (estimate, low, high) = np.array(times), _values(steps)
     page, axes = effect_plot(x_title, metric, 135)
-    bottom, top = _limits(estimate, low, high)
+    bottom, top = _limits(estimate, low, high, metric)
     axes.vlines(x, np.maximum(low, bottom), np.minimum(high, top), colors=INK, linewidths=0.8)
     axes.plot(x, estimate, color=ACCENT, linewidth=0.8, marker="s", markersize=3.5)
     for beyond, edge, arrow in ((low < bottom, bottom, "v"), (high > top, top, "^")):
@@ -32,10 +32,10 @@ def trend_plot(
     return [page]
 
 
-def arrow_note(steps: Sequence[Estimated]) -> str:
+def arrow_note(steps: Sequence[Estimated], metric: Metric) -> str:
     """A sentence for the caption, with a leading space, if any interval is cut short."""
     estimate, low, high = _values(steps)
-    bottom, top = _limits(estimate, low, high)
+    bottom, top = _limits(estimate, low, high, metric)
     clipped = low.min() < bottom or high.max() > top
     return " An arrow marks an interval that runs off the axis." if clipped else ""
 
@@ -44,13 +44,16 @@ def _values(steps: Sequence[Estimated]) -> Floats:
     return np.array([(step.estimate, step.ci_low, step.ci_high) for step in steps], dtype=float).T
 
 
-def _limits(estimate: Floats, low: Floats, high: Floats) -> tuple[float, float]:
+def _limits(estimate: Floats, low: Floats, high: Floats, metric: Metric) -> tuple[float, float]:
     """An early interval on one degree of freedom must not flatten all the others."""
-    widths = high - low
+    widths = np.where(
+        np.isinf(high - low), 2 * np.fmin(high - estimate, estimate - low), high - low
+    )
     reach = max(float(np.quantile(widths, 0.5, method="higher")), widths[-1])
-    bottom = max(min(low.min(), 0), estimate.min() - reach)
-    top = min(max(high.max(), 0), estimate.max() + reach)
-    if ((low < 0) & (high > 0)).any():  # an arrow must not hide that an interval allows no effect
-        bottom, top = min(bottom, 0), max(top, 0)
+    null = 0.0 if metric.has_null else estimate[-1]
+    bottom = max(min(low.min(), null), estimate.min() - reach)
+    top = min(max(high.max(), null), estimate.max() + reach)
+    if ((low < null) & (high > null)).any():  # an arrow must not hide that it allows no effect
+        bottom, top = min(bottom, null), max(top, null)
     margin = 0.06 * (top - bottom)
     return bottom - margin, top + margin

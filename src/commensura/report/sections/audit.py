@@ -94,7 +94,7 @@ def _conversions(results: Results) -> Iterator[Block]:
                 "Route", number.tolist(), numeric=True, links=[f"route-{n}" for n in number]
             ),
             *[text_column("Assumptions", effects["assumptions"])] * bool(assumed),
-            effect_column(results.metric.symbol, scale, effects["yi"]),
+            effect_column(scale.header, scale, results.observed),
             number_column(
                 "SE", np.sqrt(effects["vi"]), lambda se: numbers.fixed(se, scale.decimals)
             ),

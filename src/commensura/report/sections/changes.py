@@ -62,7 +62,7 @@ def _differences(results: Results) -> Iterator[Block]:
     yield Paragraph(
         f"This is version {after.version} of the review, recorded on {after.day}. It is "
         f"compared with version {before.version}, of {before.day}. "
-        f"{words.estimates(found)} {words.conclusion(found)}"
+        f"{words.estimates(found, results.metric)} {words.conclusion(found)}".strip()
     )
     shift = words.shift(found)
     if found.shift.data and found.shift.settings:
@@ -85,7 +85,8 @@ def _by_version(results: Results) -> Iterator[Block]:
     one_level = len({version.level for version in drawn}) == 1
     times = [version.version for version in drawn]
     interval = f"{results.scale.percent} interval" if one_level else "interval"
-    caption = f"The estimate and {interval} that each version reported.{arrow_note(drawn)}"
+    caption = f"The estimate and {interval} that each version reported."
+    caption += arrow_note(drawn, results.metric)
     caption += " Versions on another scale are not drawn." * (len(drawn) < len(versions))
     yield Figure(
         "by-version",
@@ -98,8 +99,12 @@ def _by_version(results: Results) -> Iterator[Block]:
 def _versions_table(results: Results) -> Table:
     versions, scale = results.changes.versions[::-1], results.scale.finer
     metrics, levels = [METRICS[v.metric] for v in versions], [v.level for v in versions]
-    one_level, one_metric = len(set(levels)) == 1, set(metrics) == {results.metric}
+    one_level, one_metric = (
+        len(set(levels)) == 1,
+        {each.name for each in metrics} == {results.metric.name},
+    )
     estimates = estimate_columns(scale, versions)
+    has_tests = any(version.p is not None for version in versions)
     if not one_metric:
         estimates = [text_column("Metric", (metric.symbol for metric in metrics))]
         for header, name in (("Estimate", "estimate"), ("Lower", "ci_low"), ("Upper", "ci_high")):
@@ -111,7 +116,7 @@ def _versions_table(results: Results) -> Table:
         count_column("Studies", (v.n_studies for v in versions)),
         *estimates,
         *([] if one_level else [number_column("Level", levels, "{:g}".format)]),
-        number_column("p", (v.p for v in versions), numbers.p_value),
+        *[number_column("p", (v.p for v in versions), numbers.p_value)] * has_tests,
         number_column("I²", (v.i2 for v in versions), numbers.percent),
     ]
     intervals = f", with {scale.percent} intervals" * one_level
@@ -124,7 +129,7 @@ def _by_year(results: Results) -> Iterator[Block]:
     steps, years = by_year.steps, [s.year for s in by_year.steps]
     caption = (
         f"The cumulative estimate and its {results.scale.percent} interval, from the studies "
-        f"published up to each year.{arrow_note(steps)}"
+        f"published up to each year.{arrow_note(steps, results.metric)}"
     )
     if by_year.undated:
         caption += f" It leaves out {numbers.counted(by_year.undated, 'effect')} with no year."
@@ -142,6 +147,8 @@ def _repeated_testing(results: Results) -> Iterator[Block]:
     if not (sequential := found.sequential):
         return
     text = "Each update tests the effect again, and repeated testing inflates false positives. "
+    if not results.metric.has_null:
+        text = "Each update gives another interval, and over many updates some will miss. "
     if sequential.reason:
         text += f"No interval that allows for this can be given. {sequential.reason}"
     else:
@@ -149,10 +156,12 @@ def _repeated_testing(results: Results) -> Iterator[Block]:
             f"A {scale.percent} confidence sequence, which is built to hold over any number of "
             f"updates, runs from {scale.range(sequential)}. "
         )
-        if found.after.conclusion == "includes_zero":
+        if not results.metric.has_null:
+            text = text.strip()
+        elif found.after.conclusion == "includes_zero":
             text += f"Like the main interval, it includes {scale.null}."
         elif includes_null(sequential.ci_low, sequential.ci_high):
             text += f"It includes {scale.null}, so treat the conclusion as provisional."
         else:
             text += f"It excludes {scale.null} too, so the conclusion withstands repeated testing."
-    yield Paragraph(text, "Repeated testing.")
+    yield Paragraph(text, "Repeated testing." if results.metric.has_null else "Repeated updates.")

@@ -19,7 +19,7 @@ def effect_column(
 def estimate_columns(
     scale: Scale, results: Sequence[Estimated | None], header: str = ""
 ) -> list[TableColumn]:
-    headers = {"estimate": header or scale.metric.symbol, "ci_low": "Lower", "ci_high": "Upper"}
+    headers = {"estimate": header or scale.header, "ci_low": "Lower", "ci_high": "Upper"}
     return [
         effect_column(
             text, scale, (getattr(each, name, None) for each in results), name != "estimate"
@@ -30,7 +30,7 @@ def estimate_columns(
 
 def scale_note(scale: Scale, subject: str) -> str:
     """Where some of a table's numbers are logarithms and others are not."""
-    return f"{subject} on the scale of the {scale.pooled_on}." if scale.metric.has_log_axis else ""
+    return f"{subject} on the scale of the {scale.pooled_on}." if scale.metric.link.undoes else ""
 
 
 def sibling_columns(results: Results) -> list[Column]:

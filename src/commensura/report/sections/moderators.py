@@ -1,6 +1,7 @@
 """Each moderator and the joint regression: findings and figures, then their full tables."""
 
 from collections.abc import Iterator
+from dataclasses import replace
 
 import numpy as np
 
@@ -85,12 +86,16 @@ def _levels_figure(results: Results, key: str, name: str, moderator: Moderator) 
     plot = IntervalPlot(
         rows, results.scale, title[:40], after=after, reference=results.overall, widest_label=180
     )
-    caption = f"The mean effect by {column_name(name)}. The band is the overall interval."
+    caption = f"The {_mean(results)} by {column_name(name)}. The band is the overall interval."
     if moderator.p is not None:
         caption += f" The test of their differences gives {words.test_statement(moderator)}."
     return Figure(
         key, caption, f"The means of {len(rows)} levels of {column_name(name)}.", plot.draw
     )
+
+
+def _mean(results: Results) -> str:
+    return "mean effect" if results.metric.has_null else f"pooled {results.metric.noun}"
 
 
 def _level(column: str, level: str) -> str:
@@ -162,18 +167,20 @@ def _levels(results: Results, key: str, name: str, moderator: Moderator) -> Tabl
     if sibling := scale.sibling:
         others = [scale.on_sibling(term) for term in terms]
         columns += estimate_columns(sibling, others, f"As {sibling.metric.symbol}")[:1]
-    caption = f"The mean effect by {column_name(name)}, with {scale.percent} intervals."
+    caption = f"The {_mean(results)} by {column_name(name)}, with {scale.percent} intervals."
     return Table(key, caption, [*columns, *_notes(moderator)], note=scale_note(scale, "The SE is"))
 
 
 def _pairs(results: Results, key: str, name: str, moderator: Moderator) -> Iterator[Block]:
     if not (pairs := [pair for pair in moderator.pairwise if pair.p is not None]):
         return
-    scale = results.scale.finer
-    kind, sign = ("Ratio", "÷") if results.metric.has_log_axis else ("Difference", "−")
+    scale = replace(results.scale.finer, metric=results.metric.of_differences)
+    if results.metric.usual_per:
+        scale = replace(scale, decimals=3)
+    kind, sign = ("Ratio", "÷") if scale.metric.has_log_axis else ("Difference", "−")
     caption = (
         f"{capitalized(column_name(name))}: the {kind.lower()} between each two levels in their "
-        f"{results.metric.noun}. The {scale.percent} intervals are not adjusted for multiplicity."
+        f"{scale.metric.noun}. The {scale.percent} intervals are not adjusted for multiplicity."
     )
     if len(pairs) > _MOST_PAIRS_PRINTED:
         caption += f" These are the 5 clearest of {len(pairs)} pairs; model.json has all."

@@ -33,7 +33,8 @@ def pooled_effect(results: Results) -> Section:
             finding.bayesian(results) if bayesian and bayesian.featured else "", "Bayesian model."
         ),
     ]
-    return Section("pooled-effect", "Pooled effect", [each for each in paragraphs if each.text])
+    title = f"Pooled {results.scale.effect_noun}"
+    return Section("pooled-effect", title, [each for each in paragraphs if each.text])
 
 
 def model_table(results: Results) -> Table:
@@ -43,7 +44,7 @@ def model_table(results: Results) -> Table:
         count_column("k", [overall.k]),
         *estimate_columns(scale, [overall]),
         number_column("SE", [overall.se], lambda se: numbers.fixed(se, scale.decimals)),
-        number_column("p", [overall.p], numbers.p_value),
+        *[number_column("p", [overall.p], numbers.p_value)] * (overall.p is not None),
         number_column("τ²", [None if is_common else overall.tau2], numbers.significant),
         number_column("I²", [overall.i2], numbers.percent),
         number_column("H²", [overall.h2], lambda value: numbers.fixed(value, 2)),
@@ -54,6 +55,10 @@ def model_table(results: Results) -> Table:
     test = {"z": "z", "t": "t"}.get(name := results.model.settings.test) or value_name("test", name)
     degrees = f" on {numbers.degrees(overall.df)} degrees of freedom" if overall.df else ""
     caption = f"The overall model, with a {test} test{degrees} and {scale.percent} intervals."
+    if results.is_exact and overall.q is None:
+        caption = f"The overall result, with exact {scale.percent} limits."
+    elif overall.p is None:
+        caption = f"The overall model, with {scale.percent} {test} intervals{degrees}."
     note = sentences(
         "k: effects. PI: prediction interval.",
         "A common-effect model estimates no τ²." * is_common,

@@ -121,7 +121,7 @@ def reporting_bias(results: Results) -> Section:
     found = results.sensitivity
     adjusted = next(each for each in found.verdicts if each.family == "small_study")
     blocks: list[Block] = []
-    if found.funnel.egger or found.funnel.reason:
+    if results.metric.has_null and (found.funnel.egger or found.funnel.reason):
         then = small_studies.meaning(results)
         blocks.append(Paragraph(small_studies.asymmetry(results), see=["figure-funnel"], then=then))
     if adjusted.variants or adjusted.not_fitted:
@@ -144,7 +144,8 @@ def publication_bias(results: Results) -> list[Block]:
 
 def _funnel_figure(results: Results) -> list[Figure]:
     funnel = results.sensitivity.funnel
-    if len(funnel.y) < 3 or "small_study" in results.settings.sensitivity.skip:
+    is_wanted = results.metric.has_null and "small_study" not in results.settings.sensitivity.skip
+    if len(funnel.y) < 3 or not is_wanted:
         return []
     caption = small_studies.funnel_caption(funnel)
     uncorrected = results.sensitivity.uncorrected if funnel.uncorrected else None

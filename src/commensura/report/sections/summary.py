@@ -68,7 +68,8 @@ def _checks(results: Results, missing_letters: str) -> Iterator[Check]:
     if found.advice:
         text = sentences(*(advice.in_brief(results, each) for each in found.advice))
         yield Check("Better methods", text, "caution", _QUOTED)
-    yield _small_studies(results)
+    if results.metric.has_null:
+        yield _small_studies(results)
     yield from _risk_of_bias(results)
     yield _data(results)
     if missing_letters:
@@ -76,7 +77,7 @@ def _checks(results: Results, missing_letters: str) -> Iterator[Check]:
             "Fonts", "Some characters are missing from the figures; see the appendix.", "caution"
         )
     if results.cross_check:
-        text = reproduction.short_sentence(results.cross_check)
+        text = reproduction.short_sentence(results.cross_check, results.is_exact)
         yield Check("Recomputation", sentences(text, reproduction.SCRIPT_SENTENCE), "clear")
 
 
@@ -97,7 +98,7 @@ def _moderators(results: Results) -> Iterator[Check]:
         ]
         if names:
             parts.append(
-                f"{'It' if parts else 'The effect'} {verb} with "
+                f"{'It' if parts else f'The {results.scale.effect_noun}'} {verb} with "
                 f"{some(names, 4, 'or' if 'not' in verb else 'and')}."
             )
     if parts:

@@ -5,8 +5,9 @@ from collections.abc import Sequence
 from typing import Any
 
 from commensura.history.records import Comparison, Edit, SettingChange, VersionResult
-from commensura.metrics import METRICS
+from commensura.metrics import METRICS, Metric
 from commensura.number_formats import counted, fixed, listed
+from commensura.open_limits import is_one_sided
 from commensura.report.scale import Scale
 
 _CONCLUSIONS = {
@@ -17,13 +18,19 @@ _CONCLUSIONS = {
 _MOST_IN_BRIEF = 8
 
 
-def _scale(result: VersionResult) -> Scale:
-    suited = Scale.suiting(result.metric, result.level, result)
-    return Scale(suited.metric, suited.level, max(suited.decimals, 3))
+def _scale(result: VersionResult, shown: Metric | None = None) -> Scale:
+    """`shown` is the metric as the report shows it, where that is known."""
+    metric = shown if shown and shown.name == result.metric else result.metric
+    suited = Scale.suiting(metric, result.level, result)
+    return Scale(
+        suited.metric, suited.level, max(suited.decimals, 3 * (not suited.metric.usual_per))
+    )
 
 
-def effect(result: VersionResult) -> str:
-    scale = _scale(result)
+def effect(result: VersionResult, shown: Metric | None = None) -> str:
+    scale = _scale(result, shown)
+    if is_one_sided(result):
+        return scale.effect(result)
     parts = [scale.interval(result), counted(result.n_studies, "study", "studies")]
     if sibling := scale.sibling:
         parts.insert(1, sibling.value(scale.on_sibling(result).estimate))
@@ -36,17 +43,19 @@ def estimate_cells(result: VersionResult) -> tuple[str, str]:
     return scale.value(result.estimate).replace("\u00a0", " "), scale.interval(result)
 
 
-def estimates(changes: Comparison) -> str:
-    before, after = changes.before, changes.after
-    if before is None:
-        return f"The estimate is {effect(after)}."
-    if effect(before) == effect(after):
-        return f"The estimate is still {effect(after)}."
-    return f"The estimate went from {effect(before)} to {effect(after)}."
+def estimates(changes: Comparison, shown: Metric | None = None) -> str:
+    now = effect(changes.after, shown)
+    if changes.before is None:
+        return f"The estimate is {now}."
+    if (was := effect(changes.before, shown)) == now:
+        return f"The estimate is still {now}."
+    return f"The estimate went from {was} to {now}."
 
 
 def conclusion(changes: Comparison) -> str:
     before, after = changes.before or changes.after, changes.after
+    if "no_null" in (before.conclusion, after.conclusion):
+        return ""
     was, now = _CONCLUSIONS[before.conclusion], _CONCLUSIONS[after.conclusion]
     old_null, null = _scale(before).null, _scale(after).null
     text = (
@@ -62,12 +71,13 @@ def conclusion(changes: Comparison) -> str:
 
 def shift(changes: Comparison) -> str:
     assert changes.shift and changes.before
-    found, metric = changes.shift, METRICS[changes.after.metric]
+    found, metric = changes.shift, METRICS[changes.after.metric].of_differences
 
     def signed(value: float, decimals: int | None = None) -> str:
         decimals = decimals or _decimals(value)
         if metric.has_log_axis:
-            return f"×{fixed(metric.to_display(value), decimals)}"
+            odds = " in the odds" * (metric.noun == "odds")
+            return f"×{fixed(metric.to_display(value), decimals)}{odds}"
         return "+" * (round(value, decimals) > 0) + fixed(value, decimals)
 
     if found.total is None:
@@ -165,7 +175,7 @@ def in_full(name: str, changes: Comparison) -> list[str]:
 def _findings(changes: Comparison, most: int | None) -> list[str]:
     return [
         estimates(changes),
-        conclusion(changes),
+        *filter(None, [conclusion(changes)]),
         shift(changes),
         *(f"{heading}: {labels}" for heading, labels in study_lists(changes, most)),
     ]

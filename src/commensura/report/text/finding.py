@@ -8,6 +8,7 @@ from commensura import number_formats as numbers
 from commensura.metrics import includes_null
 from commensura.models.records import AbsoluteEffect, Posterior
 from commensura.number_formats import counted, p_statement, percent
+from commensura.open_limits import is_one_sided
 from commensura.report.results import Results
 from commensura.report.scale import Estimate, Scale
 from commensura.report.text.names import sentences, studies
@@ -21,7 +22,29 @@ _OF_THE_APPENDIX = ("column", "moderator", "replaced")
 _OF_DETAIL = ("prediction_interval", "heterogeneity", "bounds")
 
 
+def _of_one_group(results: Results) -> str:
+    overall, scale, noun = results.overall, results.scale, results.metric.noun
+    is_pooled = overall.n_studies > 1 and not is_one_sided(overall)
+    text = (
+        f"The {'pooled ' * is_pooled}{noun} is {scale.effect(overall)}, from {evidence(results)}."
+    )
+    if is_one_sided(overall):
+        who = "No one" if overall.ci_low == -math.inf else "Everyone"
+        return f"{who} had the event. {text}"
+    if overall.pi_low is None or not overall.tau2:
+        return text
+    # The mean of the logits or the logarithms, taken back, is not the mean of the proportions.
+    median = f"That is the {noun} of the median study, and not of all participants together."
+    spread = (
+        f"In a new study, the true {noun} may be anywhere from "
+        f"{scale.span(overall.pi_low, overall.pi_high)} ({scale.percent} prediction interval)."
+    )
+    return sentences(text, median * bool(results.metric.link.undoes), spread)
+
+
 def answer(results: Results) -> str:
+    if not results.metric.has_null:
+        return _of_one_group(results)
     overall, scale, labels = results.overall, results.scale, results.settings.axis_labels
     # Of two intervals, the wider says what may be claimed.
     z = overall.z_interval if results.model.settings.test == "knha" else None
@@ -61,6 +84,8 @@ def _named_effect(results: Results) -> str:
     """With the metric's name, unless the headline has given it."""
     overall, metric = results.overall, results.metric
     effect = results.scale.effect(overall)
+    if is_one_sided(overall):
+        return effect
     if metric.noun.endswith(f" {metric.symbol}"):
         return metric.noun.removesuffix(metric.symbol) + effect
     if results.settings.axis_labels or includes_null(overall.ci_low, overall.ci_high):
@@ -74,6 +99,10 @@ def evidence(results: Results) -> str:
     text = studies((totals or results.overall).n_studies)
     if results.has_several_per_study:
         text += f" ({counted(len(results.effects), 'effect')})"
+    if times := [name for name in results.data if str(name).startswith("person_time")]:
+        total = results.data[times].to_numpy().sum()
+        if results.settings.units and not (math.isnan(total) or results.has_several_per_study):
+            return f"{text} with {total:,.0f} {results.settings.units}"
     if not (people := totals.participants if totals else round(sizes.sum())):
         return text
     at_least = "at least " * bool(results.may_overlap or sizes.isna().any())
@@ -158,6 +187,8 @@ def absolute_effect(absolute: AbsoluteEffect, scale: Scale) -> str:
 def _model_name(results: Results) -> str:
     choices = results.model.settings
     if choices.tau2 != "none":
+        if results.is_exact:
+            return "random effects and the exact likelihood of the counts"
         return "a multilevel model" if choices.dependence == "multilevel" else "random effects"
     if choices.pooling == "inverse_variance":
         return "a common effect"
@@ -169,9 +200,12 @@ def pooled(results: Results) -> str:
     subject = (
         f"Under {_model_name(results)}, the pooled" if overall.n_studies > 1 else "The one study's"
     )
-    text = f"{subject} {results.metric.noun} is {scale.number(overall.estimate)} "
-    text += f"({scale.interval(overall)}; {p_statement(overall.p)})."
-    return text
+    if is_one_sided(overall):
+        limit = scale.effect(overall).removeprefix(f"{results.metric.symbol} ")
+        return f"By the exact likelihood of the counts, the {results.metric.noun} is {limit}."
+    number = scale.number(overall.estimate) + results.metric.suffix.removeprefix("%")
+    test = "" if overall.p is None else f"; {p_statement(overall.p)}"
+    return f"{subject} {results.metric.noun} is {number} ({scale.interval(overall)}{test})."
 
 
 def uncorrected(results: Results) -> str:
@@ -192,9 +226,10 @@ def heterogeneity_in_brief(results: Results) -> str:
     if overall.q_p is None:
         return "It cannot be estimated from one study."
     measures = f"I²\u00a0=\u00a0{percent(overall.i2, 0)}, {p_statement(overall.q_p)}"
+    effects = f"{results.scale.effect_noun}s"
     if not varies(results):
-        return f"We could not tell whether the true effects differ ({measures})."
-    text = f"The effects differ more than chance explains ({measures})."
+        return f"We could not tell whether the true {effects} differ ({measures})."
+    text = f"The {effects} differ more than chance explains ({measures})."
     if results.model.settings.tau2 == "none":
         text += " The model assumes that they do not, so its interval holds for these studies only."
     return text
@@ -209,9 +244,10 @@ def heterogeneity_measures(results: Results) -> str:
 def heterogeneity(results: Results) -> str:
     overall, scale = results.overall, results.scale
     if overall.q is None or overall.q_p is None:
-        return "Heterogeneity cannot be estimated from one study."
+        return overall.reasons["q"]
     finding = "differ more than" if varies(results) else "do not clearly differ by more than"
-    text = f"The effects {finding} sampling error explains: {heterogeneity_measures(results)}."
+    measures = heterogeneity_measures(results)
+    text = f"The {scale.effect_noun}s {finding} sampling error explains: {measures}."
     if test := overall.breslow_day:
         text += (
             f" The Breslow–Day test of equal odds ratios gives χ²({test.df})\u00a0=\u00a0"
@@ -239,9 +275,8 @@ def prediction(results: Results) -> str:
     if overall.pi_low is None:
         return ""
     limits = scale.range(Estimate(None, overall.pi_low, overall.pi_high))
-    return (
-        f"The {scale.percent} prediction interval, for the true effect in a new study, is {limits}."
-    )
+    of = f"for the true {scale.effect_noun} in a new study"
+    return f"The {scale.percent} prediction interval, {of}, is {limits}."
 
 
 def cautions(results: Results, on_first_page: bool = False) -> str:

@@ -35,6 +35,12 @@ _POOLINGS = {
     "mantel_haenszel": ("the Mantel–Haenszel method", "mantel1959"),
     "peto": ("Peto's method", "yusuf1985"),
 }
+_LIKELIHOODS = {
+    "binomial": "binomial, with a logit link",
+    "poisson": "Poisson, with a log link",
+    "conditional_poisson": "binomial for the first group's share of a study's events",
+    "hypergeometric": "noncentral hypergeometric, given each table's margins",
+}
 _MANTEL_HAENSZEL_VARIANCES = {"OR": "robins1986", "RR": "greenland1985", "RD": "sato1989"}
 _TESTS = {
     "z": ("the normal distribution",),
@@ -84,7 +90,8 @@ def methods_text(results: Results) -> MethodsText:
 
 
 def _effects(results: Results, cite: _Citing) -> Iterator[str]:
-    yield f"Effects were expressed as {results.metric.plural}."
+    subject = "Effects" if results.metric.has_null else "Results"
+    yield f"{subject} were expressed as {results.metric.plural}."
     counts: Counter[tuple[bool, str]] = Counter()
     sources: dict[str, list[str]] = {}
     for path in results.methods.paths:
@@ -107,7 +114,8 @@ def _effects(results: Results, cite: _Citing) -> Iterator[str]:
                 f"{'; '.join([*first, f'and {last}']) if len(uses) > 2 else listed(uses)}."
             )
     yield from _zero_cells(results)
-    if results.settings.conversion.variance_at == "pooled" and results.overall.k > 1:
+    is_weighted = results.overall.k > 1 and not results.is_exact
+    if results.settings.conversion.variance_at == "pooled" and is_weighted:
         yield (
             "Sampling variances were evaluated at a common value, the mean of the effects weighted "
             "by their precision under no effect, so that no weight depends on its own estimate."
@@ -137,7 +145,14 @@ def _zero_cells(results: Results) -> Iterator[str]:
     elif zeros:
         tables = f"the {counted(zeros, 'table')} with an empty cell"
         tables += f", and of {alike:,} more with the same control group" * bool(alike)
-    if tables:
+    if counts := sum(x.effects for x in results.methods.assumptions if x.topic == "zero_count"):
+        rows = f"the {counted(counts, 'row')} with a count of zero"
+        yield (
+            f"Nothing was added to {rows} in the model."
+            if results.is_exact
+            else f"We added 0.5 to {rows}."
+        )
+    if tables and not results.is_exact:
         text = f"We added 0.5 to each cell of {tables}"
         if conversion.follows_revman and results.metric.table_measure == "RD":
             text += ", for the variance only"
@@ -164,7 +179,9 @@ def _share(count: int, total: int) -> str:
 
 def _model(results: Results, cite: _Citing) -> Iterator[str]:
     choices, overall = results.model.settings, results.overall
-    if overall.q is None:
+    if results.is_exact:
+        yield from _exact_likelihood(results, cite)
+    elif overall.q is None:
         yield "With one study, nothing was pooled; its own estimate is reported."
     elif choices.tau2 == "none":
         yield f"We fitted a common-effect model, using {_pooling(results, cite)}."
@@ -176,7 +193,7 @@ def _model(results: Results, cite: _Citing) -> Iterator[str]:
                 "As in RevMan, Q was taken about the estimate of "
                 f"{cite(*_POOLINGS[choices.pooling])}."
             )
-    if results.has_several_per_study:
+    if results.has_several_per_study and (results.may_overlap or not results.is_exact):
         rho = f", assuming a correlation of {choices.rho:g} between a study's sampling errors"
         rho *= results.may_overlap
         if choices.dependence == "multilevel":
@@ -187,7 +204,9 @@ def _model(results: Results, cite: _Citing) -> Iterator[str]:
         else:
             yield "Effects from the same study were weighted as if independent."
     if "shared_control_id" in results.effects:
-        if choices.pooling != "inverse_variance":
+        if results.is_exact:
+            yield "Arms that shared a control group were combined."
+        elif choices.pooling != "inverse_variance":
             yield "A control group that several arms shared was divided among them."
         elif choices.dependence != "independent":
             text = "The covariance of arms that shared a control group was computed"
@@ -202,6 +221,25 @@ def _model(results: Results, cite: _Citing) -> Iterator[str]:
     yield from _moderators(results, cite)
 
 
+def _exact_likelihood(results: Results, cite: _Citing) -> Iterator[str]:
+    assert results.metric.counted
+    likelihood = _LIKELIHOODS[results.metric.counted.likelihood]
+    text = cite(f"We used the exact likelihood of the counts: {likelihood}", "stijnen2010")
+    yield f"{text}."
+    if results.overall.q is None:
+        yield "No variation between studies could be estimated, and the limits are exact ones."
+    elif results.model.settings.tau2 == "none":
+        yield "The model had a common effect."
+    else:
+        yield (
+            f"The true {results.scale.pooled_on} was taken as normal between studies, and "
+            "integrated out by adaptive Gauss–Hermite quadrature. τ² was estimated by maximum "
+            "likelihood, and standard errors came from the information on all parameters."
+        )
+    if results.overall.q is not None:
+        yield "A study's weight is its share of the information on the mean."
+
+
 def _pooling(results: Results, cite: _Citing) -> str:
     choices, keys = results.model.settings, []
     if choices.pooling == "mantel_haenszel":
@@ -214,15 +252,17 @@ def _pooling(results: Results, cite: _Citing) -> str:
 def _inference(results: Results, cite: _Citing) -> Iterator[str]:
     choices, overall = results.model.settings, results.overall
     yield (
-        f"Tests and {results.scale.percent} confidence intervals used "
+        f"{'Tests and' if results.metric.has_null else 'The'} {results.scale.percent} confidence "
+        "intervals used "
         f"{cite(*_TESTS[choices.test])}."
     )
-    yield f"Heterogeneity was described by Cochran's Q and {cite('I²', 'higgins2002')}."
+    q = "the likelihood-ratio statistic, Q," if results.is_exact else "Cochran's Q"
+    yield f"Heterogeneity was described by {q} and {cite('I²', 'higgins2002')}."
     if overall.breslow_day:
         test = cite("the Breslow–Day test with Tarone's correction", "breslow1980", "tarone1985")
         yield f"Odds ratios were also compared by {test}."
     if overall.tau2_ci_high:  # an interval from 0 to 0 is not reported
-        multilevel = overall.tau2_between is not None
+        multilevel = overall.tau2_between is not None or results.is_exact
         method = (
             "profile likelihood" if multilevel else cite("the Q-profile method", "viechtbauer2007")
         )
@@ -244,7 +284,7 @@ def _moderators(results: Results, cite: _Citing) -> Iterator[str]:
     if regressed := [name for name in tested if name not in apart]:
         how = "separate meta-regressions" if len(regressed) > 1 else "a meta-regression"
         how += ", with inverse-variance weights" * (
-            results.model.settings.pooling != "inverse_variance"
+            results.model.settings.pooling in ("mantel_haenszel", "peto")
         )
         yield f"We tested {listed(map(column_name, regressed))} in {how}."
     if apart:
@@ -349,6 +389,10 @@ def _software(results: Results, cite: _Citing) -> Iterator[str]:
     yield f"Analyses were run with commensura {__version__}."
     if results.cross_check:
         statsmodels, metafor = reproduction.SOURCES
-        yield f"{cite(reproduction.sentence(results.cross_check).removesuffix('.'), statsmodels)}."
-        yield reproduction.limits(results.cross_check, results.model.settings.tau2 != "none")
+        agreed = reproduction.sentence(results.cross_check, results.is_exact)
+        if results.is_exact:
+            yield agreed
+        else:
+            yield f"{cite(agreed.removesuffix('.'), statsmodels)}."
+            yield reproduction.limits(results.cross_check, results.model.settings.tau2 != "none")
         yield f"{cite(reproduction.SCRIPT_SENTENCE.removesuffix('.'), metafor)}."

@@ -58,9 +58,10 @@ def verb(results: Results, moderator: Moderator) -> str:
 
 def verdict(results: Results, moderator: Moderator) -> str:
     if moderator.p is None:
-        return f"Whether the effect varies with {subject(moderator)} could not be tested."
+        effect = results.scale.effect_noun
+        return f"Whether the {effect} varies with {subject(moderator)} could not be tested."
     return (
-        f"The effect {verb(results, moderator)} with {subject(moderator)}: "
+        f"The {results.scale.effect_noun} {verb(results, moderator)} with {subject(moderator)}: "
         f"{test_statement(moderator)}."
     )
 
@@ -78,14 +79,16 @@ def details(results: Results, moderator: Moderator) -> str:
 
 
 def _slope(results: Results, moderator: Moderator) -> str:
-    slope, metric = moderator.terms.get("slope"), results.metric
+    slope, metric = moderator.terms.get("slope"), results.metric.of_differences
     if moderator.kind != "numeric" or not slope or slope.se is None:
         return ""
     show = numbers.aligned([slope.se * 100])
     estimate, low, high = (
-        show(results.scale.shown(x)) for x in (slope.estimate, slope.ci_low, slope.ci_high)
+        show(metric.to_display(x)) for x in (slope.estimate, slope.ci_low, slope.ci_high)
     )
     change = "is multiplied by" if metric.has_log_axis else "changes by"
+    if metric.noun == "odds":
+        change = change.replace("is", "are")
     name = subject(moderator)
     step = "later year" if name == "year" else f"added unit of {name}"
     return (

@@ -19,17 +19,25 @@ _LIMITS: dict[Topic, str] = {
 }
 
 
-def short_sentence(check: CrossCheck) -> str:
+def short_sentence(check: CrossCheck, is_exact: bool = False) -> str:
     """For the first page. A report is written only if the check agrees."""
     count = len(check.comparisons)
     numbers = f"all {count:,} numbers" if count > 1 else "the one number"
-    return f"A second program, statsmodels, agrees on {numbers} that it recomputed."
+    who = (
+        "A separate calculation of the likelihood" if is_exact else "A second program, statsmodels,"
+    )
+    return f"{who} agrees on {numbers} that it recomputed."
 
 
-def sentence(check: CrossCheck) -> str:
+def sentence(check: CrossCheck, is_exact: bool = False) -> str:
     """For the methods."""
     topics = {comparison.topic for comparison in check.comparisons}
     covered = listed(name for topic, name in _TOPICS.items() if topic in topics)
+    if is_exact:
+        return (
+            f"The estimates and intervals of {covered} agreed to about three digits with a "
+            "separate calculation of the likelihood, by another rule of integration."
+        )
     return (
         f"The results of {covered} agreed to about six digits when recomputed with statsmodels "
         f"{check.statsmodels}."

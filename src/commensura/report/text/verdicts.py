@@ -200,6 +200,9 @@ def tipping_point(curve: Curve, scale: Scale) -> str:
     assumed = f"It was taken as {curve.assumed:g} for {counted(curve.k, 'effect')}."
     if curve.tipping_point is None:
         span = f"{curve.values[0]:g} to {curve.values[-1]:g}"
+        if not scale.metric.has_null:
+            values = _range(scale, min(curve.estimate), max(curve.estimate))
+            return f"{assumed} Over the values from {span}, the estimate {values}."
         return f"{assumed} The interval {now} {scale.null} at every value from {span}."
     return (
         f"{assumed} At {significant(curve.tipping_point)}, the interval would {then} {scale.null}."
@@ -208,11 +211,12 @@ def tipping_point(curve: Curve, scale: Scale) -> str:
 
 def multiverse(results: Results) -> str:
     found, scale = results.sensitivity.multiverse, results.scale
-    if found.share_excluding_zero is None:
+    if found.reason:
         return ""
-    share = {0.0: "none", 1.0: "all"}.get(found.share_excluding_zero) or percent(
-        min(max(100 * found.share_excluding_zero, 1), 99), 0
-    )
+    excluding = ""
+    if (share := found.share_excluding_zero) is not None:
+        many = {0.0: "none", 1.0: "all"}.get(share) or percent(min(max(100 * share, 1), 99), 0)
+        excluding = f", and {many} of the intervals exclude {scale.null}"
     values = _range(scale, found.lowest, found.highest)
     if scale.number(found.lowest) != scale.number(found.highest):
         values += f" (median {scale.number(found.median)})"
@@ -227,5 +231,5 @@ def multiverse(results: Results) -> str:
         models += f" The kinds of interval are {tests}."
     return (
         f"Across {found.fitted:,} distinct combinations of the defensible choices, the estimate "
-        f"{values}, and {share} of the intervals exclude {scale.null}.{models}"
+        f"{values}{excluding}.{models}"
     )

@@ -11,7 +11,9 @@ from pathlib import Path
 from statistics import median
 from typing import Any
 
+from commensura.metrics import METRICS
 from commensura.number_formats import counted, percent, significant
+from commensura.open_limits import reopened
 from commensura.report.scale import Estimate, Scale
 from commensura.report.writers.templating import environment
 
@@ -37,6 +39,8 @@ class Listed:
     model: Path
     reports: Path
     failure: Path  # exists only while its last run has failed
+    units: str | None = None
+    per: int | None = None
 
 
 @dataclass(frozen=True)
@@ -49,7 +53,8 @@ class _Finding:
 
     @property
     def reach(self) -> float:
-        return max(abs(self.result.ci_low or 0), abs(self.result.ci_high or 0))
+        limits = abs(self.result.ci_low or 0), abs(self.result.ci_high or 0)
+        return max(limit for limit in limits if limit < math.inf)
 
 
 @dataclass(frozen=True)
@@ -60,6 +65,7 @@ class _Plot:
     estimate: float
     high: float
     labels: tuple[str, str, str]
+    has_null: bool = True
 
 
 def render_index(analyses: Sequence[Listed]) -> str:
@@ -67,7 +73,7 @@ def render_index(analyses: Sequence[Listed]) -> str:
     findings = {
         each.name: finding
         for each in analyses
-        if not each.failure.exists() and (finding := _read(each.model))
+        if not each.failure.exists() and (finding := _read(each))
     }
     links = {
         each.name: {file: word for file, word in _FILES.items() if (each.reports / file).exists()}
@@ -78,16 +84,17 @@ def render_index(analyses: Sequence[Listed]) -> str:
     return template.render(analyses=analyses, findings=findings, links=links, plots=plots)
 
 
-def _read(path: Path) -> _Finding | None:
+def _read(analysis: Listed) -> _Finding | None:
     try:
-        model: dict[str, Any] = json.loads(path.read_bytes())
+        model: dict[str, Any] = json.loads(analysis.model.read_bytes(), object_hook=reopened)
         overall = model["overall"]
         result = Estimate(overall["estimate"], overall["ci_low"], overall["ci_high"])
         # As in the report, the wider of two intervals says what may be claimed.
         z = overall.get("z_interval")
         widest = Estimate(result.estimate, z["ci_low"], z["ci_high"]) if z else result
         result = widest if z and model["settings"]["test"] == "cr2" else result
-        scale = Scale.suiting(model["metric"], model["settings"]["level"], result)
+        metric = METRICS[model["metric"]].shown_in(analysis.units, analysis.per)
+        scale = Scale.suiting(metric, model["settings"]["level"], result)
         details = [counted(overall["k"], "effect")] * (overall["k"] > overall["n_studies"])
         if (totals := model.get("totals")) and (more := totals["n_studies"] - overall["n_studies"]):
             details.insert(0, f"and {more:,} not estimable")
@@ -102,17 +109,35 @@ def _read(path: Path) -> _Finding | None:
 def _plot(finding: _Finding, findings: Mapping[str, _Finding]) -> _Plot:
     """Analyses on one metric share an axis, unless each has its outcome's own units."""
     metric, result = finding.scale.metric, finding.result
-    reaches = [other.reach for other in findings.values() if other.scale.metric == metric]
-    if math.isinf(metric.plausible):
+    if not metric.has_null:
+        return _plot_of_one_group(finding)
+    reaches = [each.reach for each in findings.values() if each.scale.metric.name == metric.name]
+    if metric.in_own_units:
         reaches = [finding.reach]
     reach = min(max(reaches), _LONGEST_REACH * median(reaches), metric.bound)
     if metric.has_log_axis:
         ratio = next((end for end in _RATIO_ENDS if math.log(end) >= reach), _RATIO_ENDS[-1])
         end, labels = math.log(ratio), (f"{1 / ratio:.2g}", "1", f"{ratio:g}")
     else:
-        power = 10.0 ** math.floor(math.log10(reach))
-        end = next(step * power for step in (1, 2, 5, 10) if step * power >= reach)
-        size = f"{end:g}" if 1e-4 <= end < 1e6 else significant(end)
+        end, size = _round_end(reach)
         labels = f"−{size}", "0", size
     low, estimate, high = ((x or 0) / end for x in (result.ci_low, result.estimate, result.ci_high))
     return _Plot(low, estimate, high, labels)
+
+
+def _round_end(reach: float) -> tuple[float, str]:
+    power = 10.0 ** math.floor(math.log10(reach))
+    end = next(step * power for step in (1, 2, 5, 10) if step * power >= reach)
+    return end, f"{end:g}" if 1e-4 <= end < 1e6 else significant(end)
+
+
+def _plot_of_one_group(finding: _Finding) -> _Plot:
+    """On an axis of its own, from 0 unless it is negative."""
+    result = finding.result
+    values = [finding.scale.shown(x) or 0 for x in (result.ci_low, result.estimate, result.ci_high)]
+    end, size = _round_end(max(map(abs, values)))
+    if values[0] < 0:
+        low, estimate, high = (value / end for value in values)
+        return _Plot(low, estimate, high, (f"−{size}", "0", size), has_null=False)
+    low, estimate, high = (2 * value / end - 1 for value in values)
+    return _Plot(low, estimate, high, ("0", "", size), has_null=False)

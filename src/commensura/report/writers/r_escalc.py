@@ -43,6 +43,14 @@ _OF_TABLES = {
     ],
     "risks": ["ai = {risk1} * {n1}, ci = {risk2} * {n2}, " + _SIZES],
 }
+_OF_COUNTS = {
+    "counted_proportion": ["xi = {events}, ni = {n}"],
+    "sized_proportion": ["xi = round({proportion} * {n}), ni = {n}"],
+    "counted_rate": ["xi = {events}, ti = {person_time}"],
+    "counted_rate_ratio": [
+        "x1i = {events1}, t1i = {person_time1}, x2i = {events2}, t2i = {person_time2}"
+    ],
+}
 _CHANGES = [
     "m1i = {change_m1}, m2i = {change_m2}, sd1i = {change_sd1}, sd2i = {change_sd2}, " + _SIZES
 ]
@@ -84,6 +92,9 @@ def _measures(metric: str, settings: ConversionSettings) -> dict[tuple[str, str]
             return {}  # RevMan adds its 0.5 to the variance, and not to the estimate
         options = _ADD_TO_ALL if settings.zero_cells == "add_half_to_all" else ""
         return {("table", "table"): _Measure(of_table, _OF_TABLES, options)}
+    if counted := METRICS[metric].counted:
+        options = _ADD_TO_ALL if settings.zero_cells == "add_half_to_all" else ""
+        return {("counts", metric): _Measure(counted.in_metafor, _OF_COUNTS, options)}
     is_soper = settings.biserial_variance == "soper"
     by_metric = {
         "r": {
@@ -100,6 +111,7 @@ def _measures(metric: str, settings: ConversionSettings) -> dict[tuple[str, str]
             ("partial", "partial"): _Measure("ZPCOR", _SLOPE, has_our_variance=False),
         },
         "d": _measures_of_d(settings),
+        "mean": {("mean", "mean"): _Measure("MN", {"mean": ["mi = {mean}, sdi = {sd}, ni = {n}"]})},
         "mean_difference": {
             ("means", "two_group"): _Measure("MD", _OF_MEANS),
             ("pre_post_control", "raw_change"): _Measure("MD", {"raw_changes": _CHANGES}),

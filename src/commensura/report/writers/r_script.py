@@ -8,7 +8,7 @@ import math
 import textwrap
 from collections import Counter
 from collections.abc import Iterable
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cache
 from itertools import groupby
 
@@ -28,6 +28,7 @@ from commensura.checking.columns import (
 from commensura.effects.coefficient_types import COEFFICIENT_TYPES
 from commensura.effects.conversion import Conversion
 from commensura.metrics import METRICS
+from commensura.models.counts.maximum import LARGEST_TAU
 from commensura.models.records import (
     Choices,
     Contrast,
@@ -36,6 +37,7 @@ from commensura.models.records import (
     Moderator,
     OverallResult,
 )
+from commensura.open_limits import is_one_sided
 from commensura.report.writers.r_escalc import escalc_calls
 from commensura.settings import ConversionSettings
 from commensura.storage import inert
@@ -74,6 +76,10 @@ def r_script(
         _main(model),
         *(_moderator(*item, effects, model.settings) for item in fitted.items()),
     ]
+    not_refitted = []
+    if model.settings.pooling == "glmm":
+        not_refitted = [each.title for each in models if _lacks_a_peak(each)]
+        models = [_of_counts(each) for each in models if not _lacks_a_peak(each)]
     is_corrected = settings.small_sample_correction or settings.artifacts
     template = _environment().get_template("reproduce.R")
     return template.render(
@@ -81,7 +87,7 @@ def r_script(
         file=f"../../results/{name}/effects.csv",
         metric=metric,
         count=len(effects),
-        unit=_unit(effects) if math.isinf(metric.plausible) else 1.0,
+        unit=_unit(effects) if metric.in_own_units else 1.0,
         calls=calls,
         suffix="_uncorrected" * is_corrected,
         has_own_variances=is_corrected or settings.variance_at == "study",
@@ -92,6 +98,7 @@ def r_script(
         models=models,
         moves_rows=any(each.at_fitted for each in models),
         joins_arms=all(name in effects for name in JOINED_CELLS),
+        not_refitted=not_refitted,
         not_fitted=[title for title in varied if title not in fitted],
         dependences={each.dependence for each in models},
         tests={each.test for each in models},
@@ -116,6 +123,15 @@ def _unit(effects: pd.DataFrame) -> float:
     return float(10.0 ** math.ceil(np.log10(effects["vi"].median()) / 2))
 
 
+def _lacks_a_peak(model: _Model) -> bool:
+    is_held = model.others.get("tau2", 0) >= LARGEST_TAU**2
+    return is_held or any(map(is_one_sided, model.terms.values()))
+
+
+def _of_counts(model: _Model) -> _Model:
+    return replace(model, others={x: y for x, y in model.others.items() if x not in ("Q", "I2")})
+
+
 def _has_errors(moderator: Moderator) -> bool:
     return any(term.se is not None for term in moderator.terms.values())
 
@@ -129,7 +145,7 @@ def _main(model: FittedModel) -> _Model:
     if settings.test != "cr2":
         others |= {"prediction lower": ours.pi_low, "prediction upper": ours.pi_high}
     terms: dict[str, Contrast | OverallResult] = {"pooled effect": ours}
-    if ours.k == 1:
+    if ours.q_df < 1 and not is_one_sided(ours) and (ours.k == 1 or settings.pooling == "glmm"):
         terms["pooled effect"] = Contrast(estimate=ours.estimate, se=ours.se)
     return _Model("Main model", ["one"], settings.dependence, settings.test, terms, _known(others))
 

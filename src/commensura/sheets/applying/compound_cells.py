@@ -19,7 +19,7 @@ from commensura.sheets.values.numbers import NOT_A_NUMBER, Distinct, rough_numbe
 Role: TypeAlias = Literal["estimate", "count", "low", "high", "spread", "size"]
 
 _ROLES: dict[Role, str] = {
-    "count": r"events[12]",
+    "count": r"events[12]?",
     "size": r"n[12]?",
     "low": r"(ci_low|lower_quartile|min)[12]?",
     "high": r"(ci_high|upper_quartile|max)[12]?",

@@ -11,6 +11,7 @@ from commensura.sheets.values.cells import as_text
 from commensura.sheets.values.choices import read_choice
 from commensura.sheets.values.numbers import plain
 
+_SIZES = {"risk1": "n1", "risk2": "n2", "proportion": "n"}
 _SIGNED_R2 = (
     "{value} is negative, which no square can be: the sheet seems to give R² the sign of the "
     "effect. If so, set signed_r2: true. An adjusted R² cannot be used."
@@ -48,7 +49,7 @@ def bare_risks(rows: MappedRows) -> dict[str, Floats]:
     """The risks that were typed without a % sign; NaN for the others."""
     return {
         name: np.where(_have_signs(rows, name), np.nan, rows.rough_numbers(name))
-        for name in ("risk1", "risk2")
+        for name in _SIZES
         if name in rows.cells
     }
 
@@ -71,7 +72,7 @@ def mark_percentages(rows: MappedRows) -> None:
             _invalid(rows, name, is_small & says_percent, _FORMATTED)
         if in_percent or has_signs:
             # Among percentages, 0.3 is one too only if its group is large enough to have an event.
-            has_event = values / 100 * rows.rough_numbers(f"n{name[-1]}") >= 0.5
+            has_event = values / 100 * rows.rough_numbers(_SIZES[name]) >= 0.5
             is_doubtful = is_small & ~(in_percent & has_event) & ~says_percent & ~says_share
             _invalid(rows, name, is_doubtful, _SHARE_OR_PERCENTAGE)
         is_bare = ~np.isnan(values) & (rows.cells[name] != "")
@@ -80,6 +81,17 @@ def mark_percentages(rows: MappedRows) -> None:
         if is_bare.any():
             unit = "percentages" if is_percent.any() else "shares of 1"
             rows.remark("note", f"{name} was read as {unit}.")
+    if "proportion" in bare:
+        _precision_as_shares(rows)
+
+
+def _precision_as_shares(rows: MappedRows) -> None:
+    """The SE and the limits of a percentage are percentages too."""
+    of_percentage = _have_signs(rows, "proportion")
+    for name in filter(rows.cells.__contains__, ("se", "ci_low", "ci_high")):
+        values = rows.rough_numbers(name)
+        where = (of_percentage | _have_signs(rows, name)) & ~np.isnan(values)
+        rows.cells[name][where] = [float(f"{value / 100:.12g}") for value in values[where]]
 
 
 def _header_says(rows: MappedRows, name: str, pattern: str) -> Mask:

@@ -56,9 +56,7 @@ class MappedRows:
     def of(cls, table: SheetTable, reading: Reading) -> Self:
         headers = dict(reading.headers)
         # A header that is ours only in some company may serve as a moderator all the same.
-        ours = {
-            at for name, at in headers.items() if not (name in COLUMNS and COLUMNS[name].beside)
-        }
+        ours = {at for name, at in headers.items() if not reading.needs_company(name)}
         other = {key: cells for key, cells in table.columns.items() if key not in ours}
         rows = cls(table, reading, headers, other, [*table.findings], dict(reading.stated.fill))
         rows.marks["row"] = np.array(table.numbers, dtype=np.int64)
@@ -93,7 +91,8 @@ class MappedRows:
     def our_name(self, named: str) -> str | None:
         """The column of ours that a setting names, by our name or by its header."""
         header, column = self.header_named(named), COLUMNS.get(named.casefold())
-        if header in self.other and column and column.beside and column.name not in self.cells:
+        is_at_times = column and (column.beside or column.metrics)
+        if header in self.other and is_at_times and named.casefold() not in self.cells:
             return None
         if header in self.headers.values() and named not in self.headers:
             return next(name for name, each in self.headers.items() if each == header)
@@ -146,7 +145,7 @@ class MappedRows:
 
     def in_company(self) -> list[str]:
         """The columns that need company, and that nothing but their header makes ours."""
-        needy = (name for name in self.headers if name in COLUMNS and COLUMNS[name].beside)
+        needy = filter(self.reading.needs_company, self.headers)
         stated = self.reading.named_by_user
         return [name for name in needy if name not in stated and self.headers[name] in self.other]
 

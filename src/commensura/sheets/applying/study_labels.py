@@ -6,7 +6,7 @@ from collections.abc import Sequence
 
 import pandas as pd
 
-from commensura.columns import RESULTS
+from commensura.columns import ROW_RESULTS
 from commensura.findings import Finding
 from commensura.sheets.source import Source
 from commensura.sheets.values.cells import as_text
@@ -38,7 +38,7 @@ def label_studies(rows: pd.DataFrame, sources: Sequence[Source]) -> tuple[list[s
         )
     ]
     labels, findings = _split_by_year(labels, years)
-    has_result = rows[list(RESULTS)].notna().any(axis=1).tolist()
+    has_result = rows[list(ROW_RESULTS)].notna().any(axis=1).tolist()
     findings += _label_the_rest(labels, has_result, rows, sources)
     summaries = {label for label in set(labels) if _SUMMARY.fullmatch(label)}
     findings += [

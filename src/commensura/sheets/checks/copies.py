@@ -8,7 +8,7 @@ from pathlib import PurePath
 
 import pandas as pd
 
-from commensura.columns import COLUMNS, RESULTS
+from commensura.columns import COLUMNS, ROW_RESULTS
 from commensura.errors import InputError
 from commensura.sheets.source import Source
 
@@ -21,10 +21,10 @@ def refuse_copies(rows: pd.DataFrame, sources: Sequence[Source]) -> None:
     """A copy shares half of the smaller file's rows or, if its name says what it is, any study."""
     if len(sources) < 2:
         return
-    used = rows[(rows["left_out"] == "") & rows[list(RESULTS)].notna().any(axis=1)]
+    used = rows[(rows["left_out"] == "") & rows[list(ROW_RESULTS)].notna().any(axis=1)]
     # A row with no label was named after its file, which a copy does not share.
     labels = used["study"].mask(used["study"].str.match(r"Row \d+( of |$)"), "")
-    numbers = [name for name in (*RESULTS, *_SIZES) if COLUMNS[name].is_number]
+    numbers = [name for name in (*ROW_RESULTS, *_SIZES) if COLUMNS[name].is_number]
     contents = pd.util.hash_pandas_object(used[numbers].assign(study=labels), index=False)
     sizes = Counter(used["source"])
     same_studies = _shared(labels[labels != ""], used["source"])

@@ -2,7 +2,7 @@
 
 from collections.abc import Iterator, Sequence
 
-from commensura.columns import COLUMNS, RESULTS
+from commensura.columns import COLUMNS, OF_EVERY_METRIC, RESULTS, names_on
 from commensura.columns.arms import ARM_COLUMNS
 from commensura.errors import InputError, suggestion
 from commensura.findings import Finding, Gravity
@@ -26,6 +26,11 @@ _WAYS_TO_READ = {
         ("median1", "lower_quartile1", "upper_quartile1"),
     ),
 }
+_OF_ANY_ROW = ("identity", "handling")
+
+
+class NoResultsError(InputError):
+    """No header names a statistic, at least on the metric for which the table was read."""
 
 
 def check_headers(rows: MappedRows) -> Iterator[Finding]:
@@ -34,7 +39,12 @@ def check_headers(rows: MappedRows) -> Iterator[Finding]:
     if table.layout:
         return
     near = near_misses(table, headers, rows.settings)
-    if not any(name in headers for name in (*RESULTS, "value")):
+    if own := set(names_on(rows.reading.metric).values()):
+        # The other metrics' statistics are of no use here, nor are their near misses.
+        near = {name: at for name, at in near.items() if COLUMNS[name].group in _OF_ANY_ROW}
+        if own.isdisjoint(headers) and "yi" not in headers:
+            raise _no_own_columns(rows)
+    elif not any(name in headers for name in (*RESULTS, "value")):
         raise _no_results(rows, near)
     if not near:
         return
@@ -56,8 +66,21 @@ def near_misses(
     return {
         name: header
         for name, header in guessed_columns(Contents(table), headers).items()
-        if name not in settings.columns and header not in named and key(header) not in COLUMNS
+        if name not in settings.columns
+        and header not in named
+        and key(header) not in OF_EVERY_METRIC
     }
+
+
+def _no_own_columns(rows: MappedRows) -> InputError:
+    metric = rows.reading.metric
+    first, *others = dict.fromkeys(names_on(metric).values())
+    return NoResultsError(
+        f"{rows.table.place}: no column holds what the metric {metric} is made from, such as "
+        f"{' or '.join([first, *others[:1]])}. The headers are {quoted(rows.table.columns, 30)}. "
+        f'Rename the columns, or say in the settings what they are, as in columns: {{{first}: "its '
+        'header"}.'
+    )
 
 
 def _no_results(rows: MappedRows, near: dict[str, str]) -> InputError:
@@ -65,7 +88,7 @@ def _no_results(rows: MappedRows, near: dict[str, str]) -> InputError:
     if kind := other_kind(Contents(table)):
         return InputError(f"{table.place}: {kind.text}")
     example = ", ".join(f'{name}: "{header}"' for name, header in near.items()) or 'r: "its header"'
-    return InputError(
+    return NoResultsError(
         f"{table.place}: no column holds a statistic that can be read, such as r, d, t, m1 or "
         f"events1. The headers are {quoted(table.columns, 30)}. Rename the columns, or say in the "
         f"settings what they are, as in columns: {{{example}}}.{_unread_cells(rows)}"

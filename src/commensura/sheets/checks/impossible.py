@@ -14,8 +14,17 @@ from commensura.sheets.values.cells import as_text
 
 # Shared control groups are divided and then rounded, so sums may be a little off.
 _SLACK = 0.051
-_RATIOS = ("odds_ratio", "risk_ratio", "hazard_ratio")
-_WITH_INTERVALS = (*CORRELATIONS, "d", "g", *_RATIOS, "log_odds_ratio", "risk_difference", "yi")
+_RATIOS = ("odds_ratio", "risk_ratio", "hazard_ratio", "rate_ratio")
+_WITH_INTERVALS = (
+    *CORRELATIONS,
+    "d",
+    "g",
+    *_RATIOS,
+    "log_odds_ratio",
+    "risk_difference",
+    "yi",
+    "mean",
+)
 
 
 class RowCheck:
@@ -60,6 +69,7 @@ def find_impossible(rows: pd.DataFrame) -> list[Finding]:
         *_shares(check),
         *_summaries_of_group(check, "1"),
         *_summaries_of_group(check, "2"),
+        *_summaries_of_group(check, ""),
     ]
 
 
@@ -187,8 +197,8 @@ def _summaries_of_group(check: RowCheck, group: str) -> Iterator[Finding]:
     """Quantiles rise in their order, and a mean lies within its range and its interval."""
     orders = (
         ("min", "lower_quartile", "median", "upper_quartile", "max"),
-        ("min", "m", "max"),
-        ("ci_low", "m", "ci_high"),
+        ("min", "m" if group else "mean", "max"),
+        ("ci_low", "m", "ci_high") if group else (),  # `_intervals` sees to that of one group
     )
     faulty = np.zeros(len(check.rows), dtype=bool)
     for stems in orders:
@@ -198,7 +208,7 @@ def _summaries_of_group(check: RowCheck, group: str) -> Iterator[Finding]:
             yield from check.flag("invalid", where, lower, f"{{value}} is above {upper}.")
             faulty |= where
     low, iqr = f"ci_low{group}", f"iqr{group}"
-    no_width = check[low] == check[f"ci_high{group}"]
+    no_width = (check[low] == check[f"ci_high{group}"]) & bool(group)
     yield from check.flag(
         "invalid", no_width, low, "the interval from {value} to the same has no width."
     )

@@ -16,7 +16,7 @@ from commensura.sheets.row_table import decimals_of, named_by_cases
 from commensura.wording import as_setting, row_ranges
 
 _ESTIMATES = ("r", "fisher_z", "d", "g", "yi", "log_odds_ratio", "md")
-_RATIOS = ("odds_ratio", "risk_ratio", "hazard_ratio")
+_RATIOS = ("odds_ratio", "risk_ratio", "hazard_ratio", "rate_ratio")
 _MOST_COLUMNS = 30  # of the user's own that are tried as labels
 _MOST_SUBGROUPS = 20
 _LONG_RUN = 5  # so many sizes seldom add up by chance

@@ -7,7 +7,7 @@ import numpy as np
 import pandas as pd
 
 from commensura.arrays import Mask
-from commensura.columns import COLUMNS, RESULTS
+from commensura.columns import COLUMNS, ROW_RESULTS
 from commensura.findings import Finding
 from commensura.sheets.row_table import decimals_of
 
@@ -42,10 +42,10 @@ _SAME_SAMPLE = (
 
 def find_repeats(rows: pd.DataFrame) -> list[Finding]:
     """Each row gets at most one warning, the most specific."""
-    used = rows[(rows["left_out"] == "") & rows[list(RESULTS)].notna().any(axis=1)]
+    used = rows[(rows["left_out"] == "") & rows[list(ROW_RESULTS)].notna().any(axis=1)]
     if len(used) < 2:
         return []
-    has_statistic = used[[name for name in RESULTS if name != "p"]].notna().any(axis=1)
+    has_statistic = used[[name for name in ROW_RESULTS if name != "p"]].notna().any(axis=1)
     exact = used[has_statistic | (used["p_relation"] == "=")]
     data = [name for name in _DATA if used[name].notna().any()]
     controls = ["m2", "sd2", "n2"]

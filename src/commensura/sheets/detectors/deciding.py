@@ -27,15 +27,15 @@ _OF_COLUMNS = (
 _OF_ROWS = (designs.own_designs, designs.designs_of_one_group, company.missing_company, units.risks)
 
 
-def by_headers(table: SheetTable, settings: SheetSettings) -> Reading:
-    reading = Reading.of(settings, list(table.columns))
+def by_headers(table: SheetTable, settings: SheetSettings, metric: str | None = None) -> Reading:
+    reading = Reading.of(settings, list(table.columns), metric)
     for detect in _OF_HEADERS:
         reading = reading.weighed(detect(table, reading))
     return reading
 
 
-def by_columns(table: SheetTable, settings: SheetSettings) -> MappedRows:
-    return _settled(table, by_headers(table, settings), mapped, _OF_COLUMNS)
+def by_columns(table: SheetTable, settings: SheetSettings, metric: str | None = None) -> MappedRows:
+    return _settled(table, by_headers(table, settings, metric), mapped, _OF_COLUMNS)
 
 
 def by_rows(table: SheetTable, reading: Reading) -> MappedRows:

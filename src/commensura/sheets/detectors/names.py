@@ -4,7 +4,7 @@ import re
 from collections.abc import Collection, Iterator, Sequence
 from dataclasses import replace
 
-from commensura.columns import COLUMNS
+from commensura.columns import COLUMNS, names_on
 from commensura.columns.arms import ARM_COLUMNS
 from commensura.findings import Level
 from commensura.questions import Choice
@@ -18,7 +18,7 @@ from commensura.sheets.vocabulary.names import KNOWN_NAMES, find_header, named_a
 from commensura.sheets.vocabulary.words import key
 from commensura.wording import quoted, refusal
 
-_NAME_ORDER = {name: rank for rank, name in enumerate(KNOWN_NAMES)}
+_NAME_ORDER = {name: rank for rank, name in enumerate(dict.fromkeys([*COLUMNS, *KNOWN_NAMES]))}
 _OF_ONE_ARM = {
     "n": ("n", "total", "sample_size", "ni", "participants"),
     "se": ("se", "sem", "standard_error"),
@@ -90,9 +90,13 @@ def known_names(table: SheetTable, reading: Reading) -> Iterator[Proposal]:
     taken |= {find_header(arms.column, list(table.columns))} if arms else set()
     originals = {each: header for header, numbered in table.repeated.items() for each in numbered}
     keys = {key(header) for header in table.columns}
+    of_the_metric = {
+        key(at).replace("_", ""): name for at, name in names_on(reading.metric).items()
+    }
     candidates: dict[str, list[str]] = {}
     for header, cells in table.columns.items():
-        name = named_among(originals.get(header, header), keys)
+        typed = originals.get(header, header)
+        name = of_the_metric.get(key(typed).replace("_", "")) or named_among(typed, keys)
         # `result` is among the printed columns.
         if (
             not name
@@ -104,7 +108,12 @@ def known_names(table: SheetTable, reading: Reading) -> Iterator[Proposal]:
         column = COLUMNS[name]
         # "TI" may be a title, and "contrast" the names of two arms.
         may_be_other = key(header) != name or column.group == "design facts"
-        if may_be_other and not column.beside and has_content(cells) and _is_prose(name, cells):
+        if (
+            may_be_other
+            and not reading.needs_company(name)
+            and has_content(cells)
+            and _is_prose(name, cells)
+        ):
             reason = f'column "{header}" holds no numbers, so it was not read as {name}.'
             yield Proposal({f"unread.{header}": None}, "numbers", reason, header, told="note")
         else:

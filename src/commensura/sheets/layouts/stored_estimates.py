@@ -16,6 +16,7 @@ if TYPE_CHECKING:
 # As RevMan's codes and its users' own words have them. The first that matches is meant.
 _WORDS: dict[MetricName, str] = {
     "hazard_ratio": r"(?i:hazard)|\bHR\b",
+    "rate_ratio": r"(?i:rate ratio)|\bIRR\b",
     "odds_ratio": r"(?i:odds|peto)|\bOR\b",
     "risk_ratio": r"(?i:risk ratio|relative risk)|\bRR\b",
     "ratio_of_means": r"(?i:ratio of (\w+ )?means|means? ratio|response ratio)|\bRoM\b",
@@ -106,7 +107,9 @@ def possible_metrics(sheet: "LaidOut") -> list[str]:
     # What some rows show holds for their whole outcome, also for those with no stored result.
     for (_, stated), rows in groups.items():
         shown = bool(is_ratio[rows[0]]) if np.isfinite(value[rows]).any() else None
-        by_scale = [name for name, each in METRICS.items() if each.has_log_axis == shown]
+        by_scale = [
+            name for name, each in METRICS.items() if each.has_log_axis == shown and each.has_null
+        ]
         fitting = generic_metric(stated, shown, value[rows])
         names = [fitting] if fitting else by_scale
         named = metric_named(stated)

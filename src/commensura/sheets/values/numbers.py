@@ -86,7 +86,7 @@ _RELATIONS = {
 }
 _YEAR = re.compile(r"\(?(\d{4})(?: ?[a-z]|-\d\d-\d\d)?\)?", re.IGNORECASE)
 _FORMULA_ERROR = re.compile(r"#[A-ZÀ-Ý/0]+[!?]|Err:\d+")
-_MAY_BE_PERCENT = ("share_low", "share_high", "r2", "risk1", "risk2")
+_MAY_BE_PERCENT = ("share_low", "share_high", "r2", "risk1", "risk2", "proportion")
 
 _DATE = (
     '"{value}" is a date: the spreadsheet program probably turned a number into one. Format the '

@@ -3,7 +3,7 @@
 from collections.abc import Iterable, Sequence
 from functools import lru_cache
 
-from commensura.columns import COLUMNS
+from commensura.columns import OF_EVERY_METRIC
 from commensura.sheets.values.cells import Cell, as_text, folded, tidy
 from commensura.sheets.vocabulary.words import key
 
@@ -15,8 +15,8 @@ _GROUP_FACTS = {"n": "n", "total": "n", "mean": "m", "sd": "sd", "se": "se", "ev
 
 
 def _known_names() -> dict[str, str]:
-    known = {name: name for name in COLUMNS}
-    for column in COLUMNS.values():
+    known = {name: name for name in OF_EVERY_METRIC}
+    for column in OF_EVERY_METRIC.values():
         for names in column.other_names.values():
             for name in names:
                 known.setdefault(key(name), column.name)
@@ -71,7 +71,7 @@ def find_header(wanted: str, headers: Sequence[str]) -> str | None:
     return None
 
 
-MOVABLE = [name for name, column in COLUMNS.items() if column.is_number and name != "value"]
+MOVABLE = [name for name, column in OF_EVERY_METRIC.items() if column.is_number and name != "value"]
 # Words that leave a statistic what it was. "Paired", "partial" and "adjusted" do not.
 _FILLERS = (
     *("test", "tests", "statistic", "value", "coefficient", "anova", "oneway"),

@@ -4,6 +4,7 @@ from commensura import __version__
 from commensura.report.blocks import Document
 from commensura.validation.evidence import Evidence
 from commensura.validation.write_up import (
+    counts,
     designs,
     hard_reviews,
     jacobs_viechtbauer,
@@ -20,6 +21,7 @@ _SECTIONS = (
     summary.section,
     new_reviews.correction,
     hard_reviews.section,
+    counts.section,
     reviews.section,
     new_reviews.verdicts,
     pustejovsky.section,

@@ -23,6 +23,7 @@ from commensura.validation.write_up.tables import extent, figures_column, worst
 _NAMES = {
     "corrected": "Recommended settings",
     "hard_reviews": "Hard reviews",
+    "counts": "Counts",
     "reviews": "Whole reviews",
     "verdict_rates": "Verdicts",
     "pustejovsky": "Pustejovsky (2014)",

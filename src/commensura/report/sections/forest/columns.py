@@ -54,14 +54,31 @@ def data_columns(results: Results, by_study: bool, detail: int) -> list[DataColu
         )
         sizes = study.map(results.study_sizes).where(has_effect, data["n"])
         return [effects, *_sizes(study, sizes, Column("N"))]
+    labels = results.settings.group_labels or ["Group 1", "Group 2"]
+    if detail and "person_time1" in data:
+        pairs = zip("12", labels, strict=True)
+        return [column for pair in pairs for column in _over_time(data, *pair)]
+    if detail and "person_time" in data:
+        return _over_time(data, "", "")
+    if detail and not results.metric.has_null:
+        return _group(data, "", "", detail)
     if not detail or data["n1"].notna().mean() < _MOST:
         return _sizes(study, data["n"], Column("N"))
-    labels = results.settings.group_labels or ["Group 1", "Group 2"]
     pairs = zip("12", labels, strict=True)
     columns = [column for pair in pairs for column in _group(data, *pair, detail)]
     if (data["n1"].isna() & data["n"].notna()).any():  # such as pairs, or a correlation
         columns += _sizes(study, data["n"], Column("N", "All"))
     return columns
+
+
+def _over_time(data: pd.DataFrame, group: str, label: str) -> list[DataColumn]:
+    study, time = data["study"], data[f"person_time{group}"]
+    events = data[f"events{group}"].where(time.notna())
+    times = [_count(each) if each >= 100 else _measure(each) for each in time]
+    return [
+        DataColumn(Column("Events", label), _counts(events), _sum(study, events)),
+        DataColumn(Column("Time", label), times, _sum(study, time)),
+    ] * bool(time.notna().any())
 
 
 def _group(data: pd.DataFrame, group: str, label: str, detail: int) -> list[DataColumn]:

@@ -92,12 +92,19 @@ class Forest:
                 f"Summary estimates. With more than {_MOST_LINES:,} lines the plot would be too "
                 "long; the workbook of tables has every effect."
             )
+        steps = [step for path in results.methods.paths for step in path.steps]
+        types = {path.coefficient_type for path in results.methods.paths}
+        is_counted = (
+            not results.metric.has_null
+            and types == {"counts"}
+            and all(step.kind == "route" for step in steps)
+        )
         assuming = f", assuming a correlation of {results.model.settings.rho:g} between them"
         parts = [
             f"Each study's effects combined{assuming * results.may_overlap}."
             if self.is_by_study
             else f"Each {'effect' if results.has_several_per_study else 'study'} with its "
-            f"{results.scale.percent} interval.",
+            f"{'exact ' * is_counted}{results.scale.percent} interval.",
             "The area of a square shows its weight.",
         ]
         if self.grouped_by and (fit := self._grouping[1]):

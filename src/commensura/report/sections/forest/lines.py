@@ -96,7 +96,9 @@ def require_columns(forest: ForestSettings, columns: SheetColumns) -> None:
 
 
 def _of_effects(results: Results, positions: list[int]) -> list[Line]:
-    values = results.effects[["yi", "ci_low", "ci_high"]].to_numpy().tolist()
+    values = (
+        results.effects.assign(yi=results.observed)[["yi", "ci_low", "ci_high"]].to_numpy().tolist()
+    )
     marks = [" †" * each for each in results.data["sign_reversed"]]
     return [
         Line([at], results.labels[at] + marks[at], Estimate(*values[at]), results.weights[at])

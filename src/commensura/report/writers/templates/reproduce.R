@@ -1,8 +1,8 @@
 # Refits this review with metafor, and stops with an error if a number differs from the report's.
 # Run it from its own folder: Rscript reproduce.R
 # To pass it on, put a copy of effects.csv beside it. Written by commensura {{ version }}.
-{% if metric.has_log_axis %}
-# Ratios are natural logarithms here.
+{% if metric.link.undoes %}
+# Effects are on the scale of the {{ metric.pooled_on }} here.
 {% endif %}
 
 suppressPackageStartupMessages(library(metafor))
@@ -17,10 +17,13 @@ level <- function(column, ...) ifelse(is.na(effects[[column]]), NA, effects[[col
 
 # Two numbers agree if they are within 0.00001 of a unit, or of their own size if that is larger.
 # Where metafor's own search is `rough`, as for a multilevel model, the margin is 0.0001.
+{% if settings.pooling == "glmm" %}
+# For the exact likelihood it is 0.001.
+{% endif %}
 unit <- {{ unit | number }}
 differences <- 0
-compare <- function(title, names, report, metafor, unit, rough) {
-  margin <- (if (rough) 1e-4 else 1e-5) * pmax(abs(report), unit)
+compare <- function(title, names, report, metafor, unit, rough, margin = if (rough) 1e-4 else 1e-5) {
+  margin <- margin * pmax(abs(report), unit)
   differs <- is.na(metafor) | abs(report - metafor) > margin
   differences <<- differences + sum(differs[!is.na(report)])
   lines <- sprintf("%14.5f %14.5f  %s%s", report, metafor, ifelse(differs, "DIFFERS: ", ""), names)
@@ -57,6 +60,9 @@ recompute({{ rows | places }}, "{{ call.measure }}", {{ call.arguments.replace("
 
 # The models --------------------------------------------------------------------------------------
 
+{% if settings.pooling == "glmm" %}
+{% include "counts.R" %}
+{% else %}
 {% set by_likelihood = settings.tau2 in ("REML", "ML") %}
 # X has a column for each term, and NA for an effect that lacks a value.
 fit_model <- function(X, dependence, test{{ ", start = NULL" if by_likelihood }}) {
@@ -204,6 +210,7 @@ check <- function(title, X, dependence, test, terms, others, equal = NULL, zero 
   compare(title, c(labels, names(others)), c(t(terms), others), c(t(new), more[names(others)]),
           unit^powers, rough = dependence == "multilevel")
 }
+{% endif %}
 {% if moves_rows %}
 at_pooled <- effects
 {% endif %}
@@ -248,6 +255,12 @@ writeLines(c("", "Not recomputed:", paste("-", c(
 {% for title in not_fitted %}
   {{ (title ~ ", which has too few studies for standard errors") | text }},
 {% endfor %}
+{% for title in not_refitted %}
+  {{ (title ~ ", whose likelihood has no maximum") | text }},
+{% endfor %}
+{% if settings.pooling == "glmm" %}
+  "the test of heterogeneity and I2",
+{% endif %}
 {% if count == 1 %}
   "the interval and p of the one effect, which are that effect's own",
 {% endif %}

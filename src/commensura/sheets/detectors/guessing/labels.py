@@ -6,7 +6,7 @@ from difflib import get_close_matches
 
 import numpy as np
 
-from commensura.columns import COLUMNS
+from commensura.columns import COLUMNS, OF_EVERY_METRIC
 from commensura.questions import Choice, Question
 from commensura.sheets.detectors.contents import Contents, given, nearly_all, typical
 from commensura.sheets.detectors.guessing.family import Family
@@ -195,7 +195,7 @@ def _long_layout(contents: Contents, free: list[str], taken: Mapping[str, str]) 
 
 def _misspelt(contents: Contents, free: list[str], _: Mapping[str, str]) -> Iterator[Family]:
     """A slip in one of our longer names counts only if the values are that column's too."""
-    names = [name for name, each in COLUMNS.items() if len(name) > 5 and not name[-1].isdigit()]
+    names = [name for name in OF_EVERY_METRIC if len(name) > 5 and not name[-1].isdigit()]
     for header in free:
         alike = [name for name in names if abs(len(name) - len(header)) < 2 and name != header]
         for name in get_close_matches(header.casefold(), alike, n=1, cutoff=0.83):
@@ -206,5 +206,5 @@ def _misspelt(contents: Contents, free: list[str], _: Mapping[str, str]) -> Iter
             else:
                 fits = column.kind == "statistic" and not contents.are_counts(header)
                 fits = fits and nearly_all(column.range.holds(values), values)
-            if fits and key(header) not in COLUMNS:
+            if fits and key(header) not in OF_EVERY_METRIC:
                 yield Family("label", {name: header}, f"its values are those of {name}")

@@ -1,0 +1,137 @@
+"""The coefficients and the tau that make counts likeliest, for many reviews at once."""
+
+from dataclasses import dataclass, replace
+from typing import Self
+
+import numpy as np
+
+from commensura.arrays import Floats, Ints, Mask
+from commensura.models.counts.likelihoods import Counts
+from commensura.models.counts.quadrature import NODES, Integrals, integrals
+
+# If every study has none or all of its possible events, the likelihood may rise with tau for ever.
+LARGEST_TAU = 10.0
+# Without events, a study's integrand is a cliff beside a slope, and the wider the slope the more
+# nodes it takes.
+_MORE_NODES = ((1.5, 61), (3.0, 201))
+_MOST_STEPS = 200
+_NOISE = 1e-7  # in a log likelihood, from rounding and from the quadrature
+
+
+@dataclass(frozen=True)
+class Surface:
+    """The log likelihoods of some reviews, in the coefficients and then tau."""
+
+    counts: Counts  # with a row for each review
+    design: Floats  # (studies, terms), the same for all
+    included: Mask  # (reviews, studies)
+    nodes: int = NODES
+
+    def take(self, reviews: Ints | Mask) -> Self:
+        return replace(self, counts=self.counts.take(reviews), included=self.included[reviews])
+
+    def of_studies(self, point: Floats) -> Integrals:
+        each = integrals(self.counts, point[:, :-1] @ self.design.T, point[:, -1:], self.nodes)
+        return Integrals(*(np.where(self.included, values, 0) for values in each))
+
+    def at(self, point: Floats) -> tuple[Floats, Floats, Floats]:
+        """The value, the gradient and the observed information."""
+        each, x = self.of_studies(point), self.design
+        gradient = np.column_stack([each.by_mean @ x, each.by_tau.sum(axis=1)])
+        hessian = np.empty((*point.shape, point.shape[1]))
+        hessian[:, :-1, :-1] = (each.by_mean_mean[:, None] * x.T) @ x
+        hessian[:, :-1, -1] = hessian[:, -1, :-1] = each.by_mean_tau @ x
+        hessian[:, -1, -1] = each.by_tau_tau.sum(axis=1)
+        return each.value.sum(axis=1), gradient, -hessian
+
+    def suited_to(self, tau: Floats) -> Self:
+        at_an_end = (self.counts.has_fewest ^ self.counts.has_most) & self.included
+        widest = np.abs(tau[at_an_end.any(axis=1)]).max(initial=0)
+        nodes = max([self.nodes, *(more for above, more in _MORE_NODES if widest > above)])
+        return replace(self, nodes=nodes)
+
+
+@dataclass(frozen=True)
+class Maxima:
+    """A row for each review."""
+
+    point: Floats
+    value: Floats
+    information: Floats  # in which a tau that was held is apart from the coefficients
+
+    @property
+    def coefficients(self) -> Floats:
+        return self.point[:, :-1]
+
+    @property
+    def tau(self) -> Floats:
+        return self.point[:, -1]
+
+    @property
+    def covariance(self) -> Floats:
+        """Of the coefficients, from the information on all parameters."""
+        return np.asarray(np.linalg.pinv(self.information, hermitian=True)[:, :-1, :-1])
+
+    def put(self, reviews: Ints, other: Self) -> None:
+        for name, values in vars(other).items():
+            vars(self)[name][reviews] = values
+
+    def take(self, reviews: Ints | Mask) -> Self:
+        return type(self)(*(values[reviews] for values in vars(self).values()))
+
+
+def common_effect(surface: Surface) -> Maxima:
+    """With tau at 0. The design's columns should be of about unit size."""
+    y, v = surface.counts.rough
+    weighted = (surface.included * surface.counts.is_informative / v)[:, None] * surface.design.T
+    start = (np.linalg.pinv(weighted @ surface.design) @ (weighted @ y[..., None]))[..., 0]
+    return climb(surface, np.column_stack([start, np.zeros(len(start))]), holds_tau=True)
+
+
+def random_effects(surface: Surface, common: Maxima) -> Maxima:
+    """The likelihood can peak both at 0 and beyond, so the search starts well away from 0."""
+    (y, v), used = surface.counts.rough, surface.included & surface.counts.is_informative
+    squares = (y - common.coefficients @ surface.design.T) ** 2
+    spread = np.sqrt((used * np.maximum(squares - v, 0)).sum(axis=1) / used.sum(axis=1))
+    best = climb(surface, np.column_stack([common.coefficients, np.clip(spread, 0.3, 3)]))
+    for tau, _ in _MORE_NODES:
+        wide = np.flatnonzero(best.tau > tau)
+        if (finer := surface.take(wide).suited_to(np.full(len(wide), tau * 1.01))).nodes > NODES:
+            best.put(wide, climb(finer, best.point[wide]))
+    at_zero = np.flatnonzero(best.value < common.value + _NOISE)
+    best.put(at_zero, common.take(at_zero))
+    return best
+
+
+def climb(surface: Surface, start: Floats, holds_tau: bool = False) -> Maxima:
+    """Newton's method with step halving. The likelihood is even in tau, so 0 is no boundary."""
+    best = Maxima(
+        start.copy(), np.full(len(start), -np.inf), np.zeros((*start.shape, len(start.T)))
+    )
+    step, active = np.zeros(start.shape), np.arange(len(start))
+    for _ in range(_MOST_STEPS):
+        trial = best.point[active] + step[active]
+        trial[:, -1] = np.minimum(np.abs(trial[:, -1]), LARGEST_TAU)
+        some = surface if len(active) == len(start) else surface.take(active)
+        value, gradient, information = some.at(trial)
+        held = holds_tau | ((trial[:, -1] == LARGEST_TAU) & (gradient[:, -1] > 0))
+        gradient[held, -1] = information[held, -1, :] = information[held, :, -1] = 0
+        information[held, -1, -1] = 1
+        onward = _uphill(gradient, information, np.maximum(trial[:, -1], 2))
+        promised = np.vecdot(onward, gradient)
+        # So near the top, the derivatives are more exact than the value is.
+        accepted = (value > best.value[active] - _NOISE) | (promised < 1e-4)
+        best.put(active[accepted], Maxima(trial, value, information).take(accepted))
+        step[active] = np.where(accepted[:, None], onward, step[active] / 2)
+        is_done = (accepted & (promised < 1e-14)) | (np.abs(step[active]).max(axis=1) < 1e-9)
+        if not len(active := active[~is_done]):
+            break
+    return best
+
+
+def _uphill(gradient: Floats, information: Floats, longest: Floats) -> Floats:
+    """Newton's step, in which the size of each curvature stands for it, whatever its sign."""
+    curvature, directions = np.linalg.eigh(information)
+    slope = np.einsum("nij,ni->nj", directions, gradient)
+    curvature = np.maximum(np.abs(curvature), np.abs(slope) / longest[:, None] + 1e-12)
+    return np.asarray(np.einsum("nij,nj->ni", directions, slope / curvature))
