@@ -155,7 +155,7 @@ def test_arms_that_share_a_control_are_combined_even_if_one_has_no_effect_of_its
 
 def test_clustered_proportions_count_as_their_effective_sizes():
     clustered = effects_of(
-        "proportion", events=[6, 20, 9], n=[60, 80, 90], cluster_size=[11, 21, 0.0 + 1], icc=0.1
+        "proportion", events=[6, 20, 9], n=[60, 80, 90], cluster_size=[11, 21, 1], icc=0.1
     )
     plain = pd.DataFrame({"events": [3, 20 / 3, 9], "n": [30, 80 / 3, 90], "yi": 0, "vi": 1})
     plain.attrs["metric"] = "proportion"

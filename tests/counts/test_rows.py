@@ -145,7 +145,7 @@ def test_a_percentage_that_its_counts_contradict_is_doubted():
 
 
 def test_on_other_metrics_these_headers_stay_the_users_own():
-    own = {"proportion": [45, 130], "mean": ["high", "low"], "sd": [0, -1], "person_time": [0, 3]}
+    own = {"proportion": [45, 30], "mean": ["high", "low"], "sd": [0, -1], "person_time": [0, 3]}
     rows = pd.DataFrame({"study": ["A", "B"], "r": [0.2, 0.4], "n": 50, "events": [70, 2.5]} | own)
     studies = cm.read_studies(rows, where={"mean": ["high", "low"]}, fill={"sd": 1})
     effects = cm.convert(studies, "r")

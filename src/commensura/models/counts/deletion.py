@@ -39,7 +39,7 @@ def without_each(surface: Surface, best: Maxima, studies: Grouping) -> tuple[Max
     counts, point = surface.counts.take(0), np.tile(centre, (len(studies), 1))
     for _ in range(_STEPS):
         means, taus = studies.spread(point.T)
-        own = integrals(counts, means, taus, surface.nodes)
+        own = integrals(counts, means, taus)
         everyone = basis((point - centre) / reach) @ series
         value, by_mean, by_tau, *second = everyone.T - studies.total(np.array(own))
         mean_mean, mean_tau, tau_tau = second

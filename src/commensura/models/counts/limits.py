@@ -21,7 +21,7 @@ def tau2_limits(surface: Surface, best: Maxima, at_zero: float, level: float) ->
     inside, outside = np.full(len(sides), tau), np.where(sides < 0, 0, LARGEST_TAU)
     both = surface.take(np.zeros(len(sides), dtype=np.intp))
     for _ in range(_MOST_STEPS):
-        both, now = both.suited_to(point[:, -1]), point[:, -1].copy()
+        now = point[:, -1].copy()
         value, gradient, information = both.at(point)
         if (step := _to_ridge(gradient, information))[0].max() > 0.5:
             point = climb(both, point, holds_tau=True).point
@@ -55,7 +55,7 @@ def _to_ridge(gradient: Floats, information: Floats) -> tuple[Floats, Floats, Fl
 
 def log_chance(counts: Counts, mean: float, tau: float) -> float:
     """Of exactly these counts."""
-    return float(integrals(counts, np.array(mean), np.array(tau), 201 if tau else 1).value.sum())
+    return float(integrals(counts, np.array(mean), np.array(tau)).value.sum())
 
 
 def mean_at_chance(counts: Counts, tau: float, chance: float) -> float:

@@ -7,13 +7,10 @@ import numpy as np
 
 from commensura.arrays import Floats, Ints, Mask
 from commensura.models.counts.likelihoods import Counts
-from commensura.models.counts.quadrature import NODES, Integrals, integrals
+from commensura.models.counts.quadrature import Integrals, integrals
 
 # If every study has none or all of its possible events, the likelihood may rise with tau for ever.
 LARGEST_TAU = 10.0
-# Without events, a study's integrand is a cliff beside a slope, and the wider the slope the more
-# nodes it takes.
-_MORE_NODES = ((1.5, 61), (3.0, 201))
 _MOST_STEPS = 200
 _NOISE = 1e-7  # in a log likelihood, from rounding and from the quadrature
 
@@ -25,13 +22,12 @@ class Surface:
     counts: Counts  # with a row for each review
     design: Floats  # (studies, terms), the same for all
     included: Mask  # (reviews, studies)
-    nodes: int = NODES
 
     def take(self, reviews: Ints | Mask) -> Self:
         return replace(self, counts=self.counts.take(reviews), included=self.included[reviews])
 
     def of_studies(self, point: Floats) -> Integrals:
-        each = integrals(self.counts, point[:, :-1] @ self.design.T, point[:, -1:], self.nodes)
+        each = integrals(self.counts, point[:, :-1] @ self.design.T, point[:, -1:])
         return Integrals(*(np.where(self.included, values, 0) for values in each))
 
     def at(self, point: Floats) -> tuple[Floats, Floats, Floats]:
@@ -43,12 +39,6 @@ class Surface:
         hessian[:, :-1, -1] = hessian[:, -1, :-1] = each.by_mean_tau @ x
         hessian[:, -1, -1] = each.by_tau_tau.sum(axis=1)
         return each.value.sum(axis=1), gradient, -hessian
-
-    def suited_to(self, tau: Floats) -> Self:
-        at_an_end = (self.counts.has_fewest ^ self.counts.has_most) & self.included
-        widest = np.abs(tau[at_an_end.any(axis=1)]).max(initial=0)
-        nodes = max([self.nodes, *(more for above, more in _MORE_NODES if widest > above)])
-        return replace(self, nodes=nodes)
 
 
 @dataclass(frozen=True)
@@ -94,10 +84,6 @@ def random_effects(surface: Surface, common: Maxima) -> Maxima:
     squares = (y - common.coefficients @ surface.design.T) ** 2
     spread = np.sqrt((used * np.maximum(squares - v, 0)).sum(axis=1) / used.sum(axis=1))
     best = climb(surface, np.column_stack([common.coefficients, np.clip(spread, 0.3, 3)]))
-    for tau, _ in _MORE_NODES:
-        wide = np.flatnonzero(best.tau > tau)
-        if (finer := surface.take(wide).suited_to(np.full(len(wide), tau * 1.01))).nodes > NODES:
-            best.put(wide, climb(finer, best.point[wide]))
     at_zero = np.flatnonzero(best.value < common.value + _NOISE)
     best.put(at_zero, common.take(at_zero))
     return best

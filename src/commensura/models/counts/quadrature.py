@@ -12,7 +12,10 @@ from scipy import special
 from commensura.arrays import Floats
 from commensura.models.counts.likelihoods import Counts
 
-NODES = 25
+_NODES = 25
+# With no events, or all, a study's integrand is a cliff beside a slope. The wider the slope, the
+# more nodes it takes to keep them under 0.75 apart. These are for a tau above each of `_WIDER`.
+_WIDER, _MORE_NODES = (1.2, 2.0, 3.5, 6.0), (71, 215, 631, 1751)
 _MOST_STEPS = 200
 _FLAT = 1e4  # an SD of true effects that leaves a study to itself
 
@@ -28,13 +31,24 @@ class Integrals(NamedTuple):
     by_tau_tau: Floats
 
 
-def integrals(counts: Counts, mean: Floats, tau: Floats, nodes: int = NODES) -> Integrals:
+def integrals(counts: Counts, mean: Floats, tau: Floats) -> Integrals:
     """`mean` and `tau` broadcast against the counts. The true effect is mean + tau z."""
     mean, tau = np.broadcast_arrays(mean, tau, counts.events)[:2]
     if not tau.any():
         value, score, information = (each[..., 0] for each in counts.at(mean[..., None]))
         zero = np.zeros(value.shape)
         return Integrals(value, score, zero, -information, zero, score**2 - information)
+    found = _by_rule(counts, mean, tau, _NODES)
+    levels = np.searchsorted(_WIDER, np.abs(tau)) * (counts.has_fewest ^ counts.has_most)
+    for level in np.unique(levels[levels > 0]):
+        rows = levels == level
+        finer = _by_rule(counts.take(rows), mean[rows], tau[rows], _MORE_NODES[level - 1])
+        for values, better in zip(found, finer, strict=True):
+            values[rows] = better
+    return found
+
+
+def _by_rule(counts: Counts, mean: Floats, tau: Floats, nodes: int) -> Integrals:
     peak, precision = _peaks(counts, mean, tau)
     points, log_weights = _rule(nodes)
     z = peak[..., None] + points / np.sqrt(precision)[..., None]
@@ -50,7 +64,7 @@ def integrals(counts: Counts, mean: Floats, tau: Floats, nodes: int = NODES) -> 
 
     # Either the counts' probability is differentiated, or the normal density. The first loses its
     # digits in a study that outweighs the density, and the second where tau is near 0.
-    own = (precision < 2)[..., None]
+    own = ((precision < 2) & (np.abs(tau) < 1))[..., None]
     sd = np.where(own, 1, tau[..., None])
     of_mean = np.where(own, score, z / sd)
     of_tau = np.where(own, score * z, (squares - 1) / sd)
@@ -99,4 +113,5 @@ def _peaks(counts: Counts, mean: Floats, tau: Floats) -> tuple[Floats, Floats]:
 def _rule(nodes: int) -> tuple[Floats, Floats]:
     """Points, and log weights that undo the rule's own normal density."""
     points, weights = special.roots_hermitenorm(nodes)
+    points, weights = points[weights > 1e-250], weights[weights > 1e-250]
     return points, np.log(weights / weights.sum()) + points**2 / 2

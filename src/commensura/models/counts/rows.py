@@ -44,7 +44,8 @@ def why_not_taken(sample: Sample) -> str:
     columns = _columns(sample)
     events, sizes = columns[:, ::2], columns[:, 1::2]
     of_people = counted.likelihood in ("binomial", "hypergeometric")
-    is_fractional = np.abs(columns - np.round(columns)) > 1e-6
+    combined = _combined(sample)[0]
+    is_fractional = np.abs(combined - np.round(combined)) > 1e-6
     faults: dict[str, Any] = {
         "an estimate without its counts": np.isnan(columns).any(axis=1),
         "impossible counts": (
@@ -80,19 +81,24 @@ def _is_reversed(sample: Sample) -> Mask:
 
 
 def sample_counts(sample: Sample) -> tuple[Counts, Floats]:
+    counted, (columns, shares) = counted_in(sample), _combined(sample)
+    assert counted
+    return counts_of(counted.likelihood, columns), shares
+
+
+def _combined(sample: Sample) -> tuple[Floats, Floats]:
     """The counts, and each row's share of the people or the time in them.
 
     Arms that share a control are combined, as the Cochrane Handbook advises. The first then holds
     all their counts, and the others are left without events, so that they say nothing.
     """
-    counted, columns, first = counted_in(sample), _columns(sample), first_arms(sample)
-    assert counted
+    columns, first = _columns(sample), first_arms(sample)
     shares, is_later = np.ones(sample.k), first != np.arange(sample.k)
     if is_later.any():
         is_arm = _is_reversed(sample)[:, None] ^ np.array([True, True, False, False])
         arms = columns * is_arm
         np.add.at(columns, first[is_later], arms[is_later])
-        columns[is_later, ::2] = 0
+        columns[is_later] = 0, 1, 0, 1
         sizes = arms[:, 1] + arms[:, 3]
         shares = sizes / np.bincount(first, sizes)[first]
-    return counts_of(counted.likelihood, columns), shares
+    return columns, shares

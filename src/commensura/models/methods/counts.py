@@ -93,8 +93,7 @@ def _peaks(counts: Counts, design: Floats, is_common: bool) -> _Peaks:
         raise UnsupportedError(_SEPARATED)
     if is_common or counts.is_informative.sum() <= design.shape[1]:
         return _Peaks(surface, common, common)
-    best = random_effects(surface, common)
-    return _Peaks(surface.suited_to(best.tau), common, best)
+    return _Peaks(surface, common, random_effects(surface, common))
 
 
 class ExactLikelihood(Method):

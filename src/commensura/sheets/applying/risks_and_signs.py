@@ -65,7 +65,9 @@ def mark_percentages(rows: MappedRows) -> None:
     has_signs = any(_have_signs(rows, name).any() for name in bare)
     for name, values in bare.items():
         says_percent = _header_says(rows, name, r"%|per ?cent|\bpct\b") & (stated != "share")
-        says_share = _header_says(rows, name, "share|proportion|fraction") & ~says_percent
+        # A column headed "proportion" is as often in percent as not.
+        words = "share|fraction" + "|proportion" * (name != "proportion")
+        says_share = _header_says(rows, name, words) & ~says_percent
         says_share = np.full(len(rows), stated == "share") if stated else says_share
         is_small = (values > 0) & (values <= 1)
         if rows.table.tab and not in_percent:

@@ -64,6 +64,7 @@ def simulate(
     **_: Any,
 ) -> Iterator[Outcome]:
     count = replicates * k
+    columns: dict[str, Any]
     n1 = np.round(np.exp(rng.uniform(np.log(_SIZES[0]), np.log(_SIZES[1]), count)))
     if metric == "proportion":
         truth = float(special.logit(risk))
@@ -112,6 +113,8 @@ def _pooled(effects: Effects, k: int, settings: ModelSettings) -> Floats:
     for size in np.unique(sizes[sizes > 0]):
         rows = used & (sizes == size)[:, None]
         test = settings.test if size > 1 else "z"
-        fits = fit_batch(*(x[rows].reshape(-1, size) for x in (y, v)), settings.changed(test=test))
+        fits = fit_batch(
+            y[rows].reshape(-1, size), v[rows].reshape(-1, size), settings.changed(test=test)
+        )
         results[:, sizes == size] = fits.estimate, fits.ci_low, fits.ci_high
     return results

@@ -21,6 +21,9 @@ counts_for <- function(X) {
     kept[i[-1]] <- FALSE
   }
 {% endif %}
+{% if is_table %}
+  d <- round(d)
+{% endif %}
   d$X <- X + 0
   d[kept, ]
 }
