@@ -6,7 +6,7 @@ import pytest
 from click.testing import CliRunner
 
 from commensura.cli.init import init
-from commensura.columns import COLUMNS
+from commensura.columns import COLUMNS, OF_EVERY_METRIC
 from commensura.settings import Analysis, SheetSettings, load_config
 from commensura.sheets import load_studies
 
@@ -56,7 +56,7 @@ def test_the_template_has_notes_and_lists_and_is_read_once_filled(run):
     workbook = openpyxl.load_workbook(path)
     tab = workbook["Studies"]
     headers = {cell.value: cell for cell in tab[1]}
-    assert list(headers) == list(COLUMNS)
+    assert list(headers) == list(OF_EVERY_METRIC)
     assert all(COLUMNS[name].description in cell.comment.text for name, cell in headers.items())
     lists = [rule.formula1 for rule in tab.data_validations.dataValidation if rule.type == "list"]
     assert {'"+,-"', '"sample,population"'} <= set(lists)

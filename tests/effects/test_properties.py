@@ -127,11 +127,23 @@ ONE_WAY = pd.DataFrame(
         )
     ]
 )
+# Their columns are ours on one metric alone; tests/counts checks their values.
+OF_ONE_METRIC = {
+    "proportion": [{"events": 3, "n": 20}, {"proportion": 0.2, "se": 0.05}],
+    "rate": [{"events": 3, "person_time": 20}],
+    "mean": [{"mean": 3, "se": 1}, {"median": 3, "iqr": 2, "n": 20}],
+    "rate_ratio": [
+        {"events1": 3, "person_time1": 20, "events2": 4, "person_time2": 20},
+        {"rate_ratio": 2, "se": 0.3},
+    ],
+}
 
 
 @pytest.mark.parametrize("metric", ROUTES)
 def test_the_random_rows_reach_every_route(metric, both_ways):
-    sheets = both_ways[0], cm.read_studies(ONE_WAY)
+    sheets = [both_ways[0], cm.read_studies(ONE_WAY)]
+    if own := OF_ONE_METRIC.get(metric):
+        sheets.append(cm.read_studies(pd.DataFrame(own)).on_metric(metric))
     taken = {route for each in sheets for route in plan_conversion(each, metric).rows["route"]}
     assert taken >= set(range(len(ROUTES[metric].routes)))
 

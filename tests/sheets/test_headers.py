@@ -1,7 +1,7 @@
 import pytest
 
 from commensura import InputError
-from commensura.columns import COLUMNS
+from commensura.columns import OF_EVERY_METRIC
 from commensura.sheets.vocabulary.names import named_by
 
 GROUPS = "m1 sd1 n1 m2 sd2 n2"
@@ -39,7 +39,7 @@ def test_names_of_other_tools_need_no_mapping(read, theirs, ours):
 
 
 def test_no_declared_name_is_claimed_by_two_columns():
-    for column in COLUMNS.values():
+    for column in OF_EVERY_METRIC.values():
         names = {name for listed in column.other_names.values() for name in listed} - {"di"}
         assert {named_by(name) for name in {column.name, *names}} == {column.name}
 

@@ -57,10 +57,9 @@ RESULTS = (
     *("risk_ratio", "risk_difference", "hazard_ratio", "o_minus_e"),
     *("md", "m_diff", "d_z", "change_m1", "change_m2", "median1", "median2"),
     *("risk1", "risk2", "eta2", "u", "auc"),
-    *("rate_ratio", "proportion", "mean", "median"),
 )
-# In a table of rows, events that stand alone are a result too: that of a proportion or a rate.
-ROW_RESULTS = (*RESULTS, "events")
+# The same on any metric, for rows that have been read. As headers, these are not always ours.
+ROW_RESULTS = (*RESULTS, "rate_ratio", "proportion", "events", "mean", "median")
 OF_EVERY_METRIC = {name: each for name, each in COLUMNS.items() if each.is_of_every_metric}
 
 

@@ -8,7 +8,7 @@ from typing import Any
 
 import xlsxwriter
 
-from commensura.columns import OF_EVERY_METRIC, RESULTS, Column, as_read, columns_on
+from commensura.columns import RESULTS, Column, as_read, columns_on
 from commensura.effects.readers import STATISTICS
 from commensura.effects.routes import ROUTES
 
@@ -20,7 +20,6 @@ _ADVICE = (
     "Group 1 is the treated or high group; group 2 is the control or low group.",
     "Delete the columns that you do not need, and add your own: any of those may be a moderator.",
 )
-_STATISTICS = tuple(name for name in RESULTS if name in OF_EVERY_METRIC)  # of the long layout
 
 
 def template_workbook(metric: str | None = None) -> bytes:
@@ -73,7 +72,7 @@ def _add_guide(workbook: Any, columns: list[Column]) -> None:
     for index, width in enumerate((16, 14, 80, 36)):
         tab.set_column(index, index, width, wrapped)
     tab.write_column(0, 0, _ADVICE, workbook.add_format({"italic": True}))
-    tab.write_column(0, 5, _STATISTICS)  # the drop-down list of statistics
+    tab.write_column(0, 5, RESULTS)  # the drop-down list of statistics
     tab.set_column(5, 5, None, None, {"hidden": True})
     first = len(_ADVICE) + 1
     bold = workbook.add_format({"bold": True, "bottom": 1})
@@ -83,7 +82,7 @@ def _add_guide(workbook: Any, columns: list[Column]) -> None:
 
 
 def _choices(column: Column) -> tuple[str, ...]:
-    return _STATISTICS if column.name == "statistic" else column.choices
+    return RESULTS if column.name == "statistic" else column.choices
 
 
 def _allowed(column: Column) -> str:
@@ -92,7 +91,7 @@ def _allowed(column: Column) -> str:
 
 def _rule(column: Column) -> dict[str, Any] | None:
     if column.name == "statistic":
-        return {"validate": "list", "source": f"=Guide!$F$1:$F${len(_STATISTICS)}"}
+        return {"validate": "list", "source": f"=Guide!$F$1:$F${len(RESULTS)}"}
     if choices := _choices(column):
         return {"validate": "list", "source": list(choices)}
     limits = column.range

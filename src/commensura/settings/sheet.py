@@ -5,7 +5,7 @@ from typing import Annotated, Any, Literal, Self, TypeAlias
 
 from pydantic import AfterValidator, BeforeValidator, Field, field_validator, model_validator
 
-from commensura.columns import COLUMNS, columns_on
+from commensura.columns import COLUMNS, OF_EVERY_METRIC, columns_on
 from commensura.columns.arms import ARM_COLUMNS
 from commensura.errors import suggestion
 from commensura.settings.base import Cell, Condition, OneOrMore, Settings, Where
@@ -30,7 +30,7 @@ def _keyed_by_our_names(columns: dict[str, Any]) -> dict[str, Any]:
     for name, header in columns.items():
         if name.strip().casefold() in known:
             continue
-        if isinstance(header, str) and header.casefold() in COLUMNS:
+        if isinstance(header, str) and header.casefold() in OF_EVERY_METRIC:
             raise ValueError(f'our name goes first. Write {header.casefold()}: "{name}"')
         raise ValueError(
             f'"{name}" is not one of our columns.{suggestion(name, known)} '
@@ -190,15 +190,20 @@ class SheetSettings(Settings):
 
     @model_validator(mode="after")
     def _columns_of_an_arm_need_arms(self) -> Self:
-        mapped = {*self.columns, *(name for case in self.cases for name in case.columns)}
-        # A mean is also the column of a metric. Where none is known yet, it may be that one.
-        ours = columns_on(getattr(self, "metric", "mean"))
-        if not self.arms and (names := sorted(mapped & ARM_COLUMNS.keys() - ours.keys())):
-            raise ValueError(
-                f"the column {names[0]} is read only from a sheet with one row for each arm. Add "
-                "the arms setting, or name the group, as in m1, sd1 and events1"
-            )
+        # Where no metric is known yet, it may be the one that has a mean among its columns.
+        if fault := self.lacks_arms(getattr(self, "metric", "mean")):
+            raise ValueError(fault)
         return self
+
+    def lacks_arms(self, metric: str | None) -> str:
+        mapped = {*self.columns, *(name for case in self.cases for name in case.columns)}
+        names = sorted(mapped & ARM_COLUMNS.keys() - columns_on(metric).keys())
+        if self.arms or not names:
+            return ""
+        return (
+            f"the column {names[0]} is read only from a sheet with one row for each arm. Add "
+            "the arms setting, or name the group, as in m1, sd1 and events1"
+        )
 
     @field_validator("risks_in", mode="before")
     @classmethod

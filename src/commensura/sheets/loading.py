@@ -78,6 +78,8 @@ def studies_from_tables(
     metric: str | None = None,
 ) -> Studies:
     """The rest of `load_studies`, for callers that keep the tables, which stay as typed."""
+    if fault := settings.lacks_arms(metric):
+        raise NoResultsError(f"Settings, columns: {fault}.")
     tables = [with_layout(table, settings) for table in tables]
     findings = [*findings, *check_names(tables, settings)]
     by_name = [by_columns(table, settings, metric) for table in tables]

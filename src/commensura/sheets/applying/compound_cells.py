@@ -24,7 +24,7 @@ _ROLES: dict[Role, str] = {
     "low": r"(ci_low|lower_quartile|min)[12]?",
     "high": r"(ci_high|upper_quartile|max)[12]?",
     "spread": r"(pre_|change_)?(sd|se|iqr)[12]?|sd_diff|sei|vi",
-    "estimate": r"(pre_|change_)?(m|median)[12]|m_diff|value",
+    "estimate": r"(pre_|change_)?(m|median)[12]|m_diff|value|mean|median|proportion|rate_ratio",
 }
 _ROLES_OF_PARTS: dict[Shape, list[tuple[Role, ...]]] = {
     "brackets": [("estimate", "spread"), ("estimate", "size")],
@@ -185,6 +185,8 @@ def _implied(first: str, shape: Shape, label: Label | None) -> list[str]:
         names = ["iqr"] if label == "iqr" else []
     elif stem in ("m", "pre_m", "change_m", "m_diff") and label in ("sd", "se"):
         names = [re.sub(r"m(?=$|_)", label, stem)]
+    elif stem == "mean" and label == "sd":
+        names = ["sd"]
     elif label == "se":
         names = ["se"]
     return [name + group for name in names if name + group in COLUMNS]

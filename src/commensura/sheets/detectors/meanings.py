@@ -209,7 +209,7 @@ def wald_test(rows: MappedRows) -> Iterator[Proposal]:
     if "yi" not in rows.headers:
         return
     yi, n1, n2 = map(rows.rough_numbers, ("yi", "n1", "n2"))
-    se = np.fmax(rows.rough_numbers("sei"), np.sqrt(rows.rough_numbers("vi")))
+    se = np.fmax(rows.rough_numbers("sei"), np.sqrt(np.abs(rows.rough_numbers("vi"))))
     se = np.where(np.isnan(se), rows.rough_numbers("se"), se)
     n = np.fmax(np.fmax(rows.rough_numbers("n"), n1 + n2), rows.rough_numbers("df") + 2)
     # An r has an SE near 1 / √n, a d twice that, and a log odds ratio at least four times.

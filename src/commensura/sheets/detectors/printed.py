@@ -3,7 +3,7 @@
 from collections import Counter, defaultdict
 from collections.abc import Iterator
 
-from commensura.columns import COLUMNS
+from commensura.columns import columns_on
 from commensura.sheets.applying.compound_cells import compounds_in, role_of
 from commensura.sheets.applying.rows import MappedRows
 from commensura.sheets.origins import ARM_STEMS
@@ -49,5 +49,10 @@ def _named_by_cells(rows: MappedRows, header: str) -> str | None:
     stem, group = named
     if rows.settings.arms:
         return None if group else _ARM_NAMES.get(stem)
-    is_first = stem + group in COLUMNS and role_of(stem + group) in ("estimate", "count", "low")
+    is_first = stem + group in columns_on(rows.reading.metric) and role_of(stem + group) in (
+        "estimate",
+        "count",
+        "low",
+    )
+    is_first &= stem + group != "events" or not rows.reading.needs_company("events")
     return stem + group if is_first else None
