@@ -34,7 +34,7 @@ def _percentage(d, n1, _n2):
 
 def _share_with_interval(d, n1, _n2):
     low, share, high = (1 / (1 + 3 * np.exp(z * 4 / np.sqrt(n1) - d)) for z in (1, 0, -1))
-    return {"proportion": round(share, 4), "ci_low": round(low, 4), "ci_high": round(high, 4)}
+    return {"proportion": f"{share:.2%}", "ci_low": f"{low:.2%}", "ci_high": f"{high:.2%}"}
 
 
 def _rate(d, n1, _n2):
