@@ -10,6 +10,6 @@ from commensura.storage import write_json
 
 def run(settings: dict[str, Any], studies: Path) -> None:
     sheet_settings = SheetSettings(**{name: settings[name] for name in SheetSettings.model_fields})
-    loaded = load_studies(settings["studies"], sheet_settings, settings.get("metric"))
+    loaded = load_studies(settings["studies"], sheet_settings)
     write_json(loaded.to_record(), studies, indent=None)
     print(f"Read {len(loaded)} rows.")
