@@ -11,6 +11,7 @@ from commensura.columns import COLUMNS, Column
 from commensura.settings import Analysis, Config, Presentation, SheetSettings
 from commensura.settings.base import Settings
 from commensura.settings.described import Setting, inner_groups, plain_settings
+from commensura.settings.review import Flow, ReviewSettings
 from commensura.settings.schema import config_schema
 
 _ORIGIN = "Written by `python -m commensura.reference`. Edit {}, not this file."
@@ -120,9 +121,12 @@ def _settings_page() -> Iterable[str]:
         lead = f"{group.__doc__} These stand under `{name}` in the analysis."
         yield from _section(f"`{name}`", lead, plain_settings(group))
     yield from _section("The whole file", "These are not indented.", plain_settings(Config))
-    for name, group in inner_groups(Config).items():
+    for name, group in ({"review": ReviewSettings} | inner_groups(Config)).items():
         lead = f"{group.__doc__} These stand under `{name}`, beside `analyses`."
         yield from _section(f"`{name}`", lead, plain_settings(group))
+        if group is ReviewSettings:
+            lead = f"{Flow.__doc__} These stand under `flow` in `review`."
+            yield from _section("`flow`", lead, plain_settings(Flow))
 
 
 def _section(title: str, lead: str, settings: Iterable[Setting]) -> tuple[str, ...]:

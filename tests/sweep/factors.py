@@ -39,6 +39,7 @@ NOT_SWEPT = {
     # These bear on no number.
     *("studies", "title", "authors", "description", "to_confirm", "formats"),
     *("axis_labels", "group_labels", "forest.columns"),
+    "certainty",
     # The analysis hands these down.
     *("conversion.conventions", "model.conventions"),
 }

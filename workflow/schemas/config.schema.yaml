@@ -143,6 +143,10 @@ $defs:
           the median risk in the control groups.
         examples:
         - 0.2
+      certainty:
+        anyOf:
+        - $ref: '#/$defs/Certainty'
+        - type: 'null'
       formats:
         anyOf:
         - enum:
@@ -636,6 +640,85 @@ $defs:
         default: null
     title: CellTest
     type: object
+  Certainty:
+    additionalProperties: false
+    description: The authors' GRADE ratings. The manuscript prints a certainty once all five are given.
+    properties:
+      evidence:
+        anyOf:
+        - enum:
+          - randomized
+          - observational
+          type: string
+        - type: 'null'
+        default: null
+        description: 'The studies'' design: randomized starts at high certainty, and observational at
+          low. It is needed as soon as a domain is rated.'
+        examples:
+        - randomized
+      risk_of_bias:
+        anyOf:
+        - type: string
+        - $ref: '#/$defs/Rating'
+        - type: 'null'
+        default: null
+        description: 'Limitations of the studies: not_serious, serious or very_serious, alone or with
+          a reason. The next four take the same.'
+        examples:
+        - rating: serious
+          reason: Outcome assessors were not blinded.
+      inconsistency:
+        anyOf:
+        - type: string
+        - $ref: '#/$defs/Rating'
+        - type: 'null'
+        default: null
+        description: Unexplained differences between the studies' results.
+      indirectness:
+        anyOf:
+        - type: string
+        - $ref: '#/$defs/Rating'
+        - type: 'null'
+        default: null
+        description: Differences between the studies and the review's question, in their people, treatments
+          or outcomes.
+      imprecision:
+        anyOf:
+        - type: string
+        - $ref: '#/$defs/Rating'
+        - type: 'null'
+        default: null
+        description: An interval that allows different conclusions.
+      publication_bias:
+        anyOf:
+        - type: string
+        - $ref: '#/$defs/Rating'
+        - type: 'null'
+        default: null
+        description: Results that are likely to be missing for what they showed.
+      large_effect:
+        anyOf:
+        - type: string
+        - $ref: '#/$defs/Upgrade'
+        - type: 'null'
+        default: null
+        description: 'A reason to rate up: absent, present or very_large, alone or with a reason.'
+      dose_response:
+        anyOf:
+        - type: string
+        - $ref: '#/$defs/Upgrade'
+        - type: 'null'
+        default: null
+        description: 'An effect that grows with the dose: absent or present.'
+      opposing_confounding:
+        anyOf:
+        - type: string
+        - $ref: '#/$defs/Upgrade'
+        - type: 'null'
+        default: null
+        description: 'All plausible confounding works against what was found: absent or present.'
+    title: Certainty
+    type: object
   ConversionSettings:
     additionalProperties: false
     description: How reported statistics become effects.
@@ -726,6 +809,120 @@ $defs:
         description: 'Subtract from each effect the bias that its design and size give it at the pooled
           estimate. It implies variance_at: pooled. Recommended.'
     title: ConversionSettings
+    type: object
+  Flow:
+    additionalProperties: false
+    description: The counts of the PRISMA 2020 flow diagram. The other boxes follow by subtraction.
+    properties:
+      identified:
+        additionalProperties:
+          minimum: 0
+          type: integer
+        description: The records found in each database or register.
+        examples:
+        - Embase: 530
+          PubMed: 412
+        minProperties: 1
+        type: object
+      duplicates:
+        anyOf:
+        - minimum: 0
+          type: integer
+        - type: 'null'
+        default: 0
+        description: Duplicate records, removed before screening.
+      ineligible_by_automation:
+        anyOf:
+        - minimum: 0
+          type: integer
+        - type: 'null'
+        default: 0
+        description: Records that a tool removed before screening.
+      removed_otherwise:
+        anyOf:
+        - minimum: 0
+          type: integer
+        - type: 'null'
+        default: 0
+        description: Records removed before screening for other reasons.
+      excluded_on_screening:
+        anyOf:
+        - minimum: 0
+          type: integer
+        - type: 'null'
+        default: 0
+        description: Records excluded by their title or abstract.
+      not_retrieved:
+        anyOf:
+        - minimum: 0
+          type: integer
+        - type: 'null'
+        default: 0
+        description: Reports that were sought, and could not be had.
+      excluded:
+        anyOf:
+        - additionalProperties:
+            minimum: 0
+            type: integer
+          type: object
+        - type: 'null'
+        default: {}
+        description: The reports that were read and excluded, by reason.
+        examples:
+        - No control group: 14
+          Wrong population: 21
+      other_identified:
+        anyOf:
+        - additionalProperties:
+            minimum: 0
+            type: integer
+          type: object
+        - type: 'null'
+        default: {}
+        description: The records found by each other method.
+        examples:
+        - Citation searching: 9
+      other_not_retrieved:
+        anyOf:
+        - minimum: 0
+          type: integer
+        - type: 'null'
+        default: 0
+        description: Of those, the reports that could not be had.
+      other_excluded:
+        anyOf:
+        - additionalProperties:
+            minimum: 0
+            type: integer
+          type: object
+        - type: 'null'
+        default: {}
+        description: Of those, the reports that were read and excluded, by reason.
+      studies:
+        anyOf:
+        - minimum: 0
+          type: integer
+        - type: 'null'
+        default: null
+        description: The number of studies that the remaining reports describe. By default, one for each
+          report.
+      previous_studies:
+        anyOf:
+        - minimum: 0
+          type: integer
+        - type: 'null'
+        default: 0
+        description: Studies included in the previous version of the review.
+      previous_reports:
+        anyOf:
+        - minimum: 0
+          type: integer
+        - type: 'null'
+        default: null
+        description: The reports of those. By default, one for each study.
+    required:
+    - identified
+    title: Flow
     type: object
   ForestSettings:
     additionalProperties: false
@@ -926,6 +1123,114 @@ $defs:
         - 5
     title: Priors
     type: object
+  Rating:
+    additionalProperties: false
+    description: The authors' judgement of one domain of GRADE.
+    properties:
+      rating:
+        description: serious takes one level off the certainty, and very_serious two.
+        enum:
+        - not_serious
+        - serious
+        - very_serious
+        type: string
+      reason:
+        anyOf:
+        - type:
+          - string
+          - number
+          - boolean
+        - type: 'null'
+        default: null
+        description: Why, for the table's footnote.
+    required:
+    - rating
+    title: Rating
+    type: object
+  ReviewSettings:
+    additionalProperties: false
+    description: One manuscript of several analyses, in reports/review.html and beside it.
+    properties:
+      title:
+        anyOf:
+        - type:
+          - string
+          - number
+          - boolean
+        - type: 'null'
+        default: null
+        description: The manuscript's title.
+      authors:
+        anyOf:
+        - type:
+          - string
+          - number
+          - boolean
+        - items:
+            type:
+            - string
+            - number
+            - boolean
+          type: array
+        - type: 'null'
+        default: []
+        description: The names to print under the title.
+      outcomes:
+        anyOf:
+        - type:
+          - string
+          - number
+          - boolean
+        - items:
+            type:
+            - string
+            - number
+            - boolean
+          type: array
+        - type: 'null'
+        default: []
+        description: The analyses to show, in order. By default, all.
+        examples:
+        - - pain
+          - falls
+      formats:
+        anyOf:
+        - enum:
+          - html
+          - pdf
+          - docx
+          type: string
+        - items:
+            enum:
+            - html
+            - pdf
+            - docx
+            type: string
+          minItems: 1
+          type: array
+        - type: 'null'
+        default:
+        - html
+        - pdf
+        - docx
+        description: The forms of the manuscript to write; docx is for Word.
+      style:
+        anyOf:
+        - enum:
+          - medical
+          - apa
+          type: string
+        - type: 'null'
+        default: null
+        description: medical or apa. By default, the style of the first outcome.
+      flow:
+        anyOf:
+        - $ref: '#/$defs/Flow'
+        - type: 'null'
+        default: null
+        description: 'The counts of the PRISMA 2020 flow diagram: see below.'
+    title: ReviewSettings
+    type: object
   SensitivitySettings:
     additionalProperties: false
     description: What the sensitivity analysis leaves out or adds.
@@ -990,6 +1295,30 @@ $defs:
             risk_of_bias: low
     title: SensitivitySettings
     type: object
+  Upgrade:
+    additionalProperties: false
+    description: The authors' judgement of one reason to rate the certainty up.
+    properties:
+      rating:
+        description: present adds one level to the certainty, and a very_large effect two.
+        enum:
+        - absent
+        - present
+        - very_large
+        type: string
+      reason:
+        anyOf:
+        - type:
+          - string
+          - number
+          - boolean
+        - type: 'null'
+        default: null
+        description: Why, for the table's footnote.
+    required:
+    - rating
+    title: Upgrade
+    type: object
   ValidationSettings:
     additionalProperties: false
     description: The simulations of the validation target.
@@ -1026,6 +1355,14 @@ properties:
       a list as a whole.
     examples:
     - metric: d
+  review:
+    anyOf:
+    - $ref: '#/$defs/ReviewSettings'
+    - type: 'null'
+    default: null
+    description: 'Asks for one manuscript of the analyses: see below.'
+    examples:
+    - title: Exercise for back pain
   on_change:
     anyOf:
     - type:

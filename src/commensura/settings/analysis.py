@@ -11,6 +11,7 @@ from pydantic import (
     model_validator,
 )
 
+from commensura.errors import suggestion
 from commensura.metrics import METRICS, Metric, MetricName
 from commensura.settings.base import OneOrMore, Settings
 from commensura.settings.conventions import Conventions
@@ -18,6 +19,7 @@ from commensura.settings.conversion import ConversionSettings
 from commensura.settings.defaults import validated_with_defaults
 from commensura.settings.model import ModelSettings
 from commensura.settings.presentation import Presentation
+from commensura.settings.review import ReviewSettings
 from commensura.settings.sensitivity import SensitivitySettings
 from commensura.settings.sheet import SheetSettings
 
@@ -25,6 +27,7 @@ Group = TypeVar("Group", bound=Settings)
 
 # These name folders or files that sit beside the analyses' own in results/ and reports/.
 _RESERVED_NAMES = ("validation", "index.html", "readme.md")
+_OF_THE_MANUSCRIPT = r"review\.(html|pdf|docx|figures|log|out-of-date)\b.*|summary_of_findings\.csv"
 
 
 class Analysis(SheetSettings, Presentation):
@@ -142,6 +145,11 @@ class Config(Settings):
         "key, and a list as a whole.",
         examples=[{"metric": "d"}],
     )
+    review: ReviewSettings | None = Field(
+        default=None,
+        description="Asks for one manuscript of the analyses: see below.",
+        examples=[{"title": "Exercise for back pain"}],
+    )
     on_change: str | None = Field(
         default=None,
         description="A shell command that `commensura update` runs when something changed, "
@@ -154,6 +162,29 @@ class Config(Settings):
     @classmethod
     def _start_from_defaults(cls, given: Any, validate: ModelWrapValidatorHandler[Self]) -> Self:
         return validated_with_defaults(given, validate)
+
+    @model_validator(mode="after")
+    def _review_names_analyses(self) -> Self:
+        outcomes = self.review.outcomes if self.review else []
+        for name in outcomes:
+            if name not in self.analyses:
+                hint = suggestion(name, self.analyses) or " Give a name from under analyses."
+                raise ValueError(
+                    f'review > outcomes: no analysis is named "{name}".{hint}'.removesuffix(".")
+                )
+            if outcomes.count(name) > 1:
+                raise ValueError(f'review > outcomes: "{name}" is listed twice. Remove one')
+        for name in self.analyses if self.review else ():
+            if re.fullmatch(_OF_THE_MANUSCRIPT, name.casefold()):
+                raise ValueError(
+                    f'analyses: "{name}" names a file of the manuscript. Choose another'
+                )
+        return self
+
+    @property
+    def outcomes(self) -> list[str]:
+        """The analyses that the manuscript shows, if there is one."""
+        return (self.review.outcomes or list(self.analyses)) if self.review else []
 
     @field_validator("analyses")
     @classmethod

@@ -5,6 +5,7 @@ from typing import Annotated, Literal
 from pydantic import Field, field_validator
 
 from commensura.settings.base import OneOrMore, Settings
+from commensura.settings.review import Certainty
 
 _LONGEST_TITLE = 1000
 
@@ -92,6 +93,7 @@ class Presentation(Settings):
         "default, the median risk in the control groups.",
         examples=[0.2],
     )
+    certainty: Certainty = Field(default_factory=Certainty)
     formats: Annotated[list[Literal["html", "pdf", "docx"]], OneOrMore] = Field(
         default=["html", "pdf"],
         min_length=1,

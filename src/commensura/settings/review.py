@@ -228,7 +228,7 @@ class ReviewSettings(Settings):
     )
     style: Literal["medical", "apa"] | None = Field(
         default=None,
-        description="The manuscript's style, medical or apa. By default, that of its first outcome.",
+        description="medical or apa. By default, the style of the first outcome.",
     )
     flow: Flow | None = Field(
         default=None, description="The counts of the PRISMA 2020 flow diagram: see below."

@@ -7,6 +7,7 @@ from pydantic_core import core_schema
 
 from commensura.settings.analysis import Config
 from commensura.settings.base import OneOrMore
+from commensura.settings.review import RatingAlone
 
 
 class _AsTyped(GenerateJsonSchema):
@@ -18,6 +19,8 @@ class _AsTyped(GenerateJsonSchema):
         inner = super().function_before_schema(schema)
         if schema["function"]["function"] is OneOrMore.func:
             return {"anyOf": [inner["items"], inner]}
+        if schema["function"]["function"] is RatingAlone.func:
+            return {"anyOf": [{"type": "string"}, inner]}
         return inner
 
     def str_schema(self, schema: core_schema.StringSchema) -> JsonSchemaValue:

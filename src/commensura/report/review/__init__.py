@@ -1,0 +1,1 @@
+"""The whole review as one manuscript, from the results of its analyses."""
