@@ -19,7 +19,7 @@ Status: TypeAlias = Literal["clear", "caution", "neutral"]
 class Paragraph:
     text: str
     lead: str = ""  # a few bold words before the text
-    style: Literal["plain", "answer", "aside", "verbatim"] = "plain"
+    style: Literal["plain", "answer", "aside", "verbatim", "gap", "alert"] = "plain"
     see: Sequence[str] = ()  # the anchors of tables and figures to name after the text
     then: str = ""  # text that follows those names
 
@@ -32,7 +32,7 @@ class Heading:
 @dataclass(frozen=True)
 class Items:
     texts: Sequence[str]
-    style: Literal["plain", "warnings", "notes", "references"] = "plain"
+    style: Literal["plain", "warnings", "notes", "footnotes", "references"] = "plain"
 
 
 @dataclass(frozen=True)

@@ -14,6 +14,7 @@ from commensura.arrays import Floats
 from commensura.checking.records import CrossCheck
 from commensura.effects.output.study_data import Doubts, EmptyTable, NotEstimable, study_sizes
 from commensura.effects.steps import Methods
+from commensura.history.own_rows import rows_checksum
 from commensura.history.records import Changes
 from commensura.metrics import METRICS, Metric
 from commensura.models.effects_table import read_sample
@@ -48,6 +49,7 @@ class Results:
     changes: Changes
     cross_check: CrossCheck | None
     users_text: list[str]  # all that the user typed and the report may print
+    checksum: str = ""  # of its own rows
 
     @staticmethod
     def prepare_to_load() -> None:
@@ -61,10 +63,10 @@ class Results:
         check, empty = records.get("cross_check"), conversion["not_estimable"]
         analysis = Analysis(**{key: settings[key] for key in Analysis.model_fields})
         unused = table_from_record(conversion["left_out"])
-        selected = np.ones(len(unused), dtype=bool)
+        matching = np.ones(len(studies["rows"][0]["values"]), dtype=bool)
         if analysis.where:
             matching = Studies.from_record(studies).matches(analysis.where)
-            selected = matching[conversion["left_out_positions"]]
+        selected = matching[conversion["left_out_positions"]]
         return cls(
             name=settings["name"],
             settings=analysis,
@@ -85,6 +87,7 @@ class Results:
             changes=Changes.from_json(records["changes"]),
             cross_check=from_json(CrossCheck, check) if check else None,
             users_text=[json.dumps(printed, ensure_ascii=False)],
+            checksum=rows_checksum(studies, matching),
         )
 
     @property

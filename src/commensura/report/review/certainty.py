@@ -192,8 +192,7 @@ def _imprecision(results: Results) -> tuple[str, Concern | None]:
     interval, absolute = widest_interval(results), results.model.absolute_effect
     text = f"The {results.scale.interval(interval).replace(' CI ', ' interval is ', 1)}"
     if absolute and not absolute.impossible:
-        text += f"; in absolute terms, {per_1000(absolute.per_1000_low)} to "
-        text += f"{per_1000(absolute.per_1000_high)} per 1,000"
+        text += f"; in absolute terms, {finding.difference(absolute)}"
         text += ", by the narrower interval of the main result" * (
             interval.ci_low != results.overall.ci_low
         )
@@ -216,12 +215,6 @@ def _imprecision(results: Results) -> tuple[str, Concern | None]:
         f"a modest one (the optimal information size); there are {people:,}."
     )
     return text, "serious" if people < needed else "not_serious"
-
-
-def per_1000(count: float) -> str:
-    size = abs(count)
-    number = f"{size:,.0f}" if size >= 10 else f"{size:.2g}"
-    return f"{number} {'fewer' if count < 0 else 'more'}"
 
 
 def _information_size(results: Results) -> int | None:

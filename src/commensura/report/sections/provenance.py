@@ -26,13 +26,14 @@ def provenance(results: Results) -> Section:
         width=95,
     )
     settled = results.model.settings
-    sheets = [
-        text_column("Sheet", (source.place for source in results.sources)),
-        text_column("SHA-256", (source.sha256 for source in results.sources)),
-    ]
+    sheets = [text_column("Sheet", (source.place for source in results.sources))]
+    # The file of an analysis that reads only a part of it may change while this report stands.
+    if not (results.settings.where or results.settings.sheet):
+        sheets.append(text_column("SHA-256", (source.sha256 for source in results.sources)))
+    own_rows = f"The SHA-256 of this analysis's own rows, as read, is {results.checksum}."
     blocks: list[Block] = [
         Paragraph(_software(), "Software."),
-        Table("sheets", "The sheets that were read.", sheets),
+        Table("sheets", "The sheets that were read.", sheets, note=own_rows),
         Paragraph(
             f"The model ran with test: {settled.test} and dependence: {settled.dependence}.",
             "Settings.",

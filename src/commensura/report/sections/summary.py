@@ -43,13 +43,25 @@ def summary(results: Results, forest: Forest, missing_letters: str) -> Section:
 
 
 def _checks(results: Results, missing_letters: str) -> Iterator[Check]:
-    found = results.sensitivity
     if results.overall.q is not None:
         text = finding.heterogeneity_in_brief(results)
         yield Check("Heterogeneity", text, "caution" if finding.varies(results) else "neutral")
     if cautions := finding.cautions(results, on_first_page=True):
         yield Check("Model", cautions, "caution")
     yield from _moderators(results)
+    yield from robustness_checks(results)
+    yield _data(results)
+    if missing_letters:
+        yield Check(
+            "Fonts", "Some characters are missing from the figures; see the appendix.", "caution"
+        )
+    if results.cross_check:
+        text = reproduction.short_sentence(results.cross_check, results.is_exact)
+        yield Check("Recomputation", sentences(text, reproduction.SCRIPT_SENTENCE), "clear")
+
+
+def robustness_checks(results: Results) -> Iterator[Check]:
+    found = results.sensitivity
     yield from _other_analyses(results)
     for curve in found.curves:
         if curve.tipping_point is not None:
@@ -71,14 +83,6 @@ def _checks(results: Results, missing_letters: str) -> Iterator[Check]:
     if results.metric.has_null:
         yield _small_studies(results)
     yield from _risk_of_bias(results)
-    yield _data(results)
-    if missing_letters:
-        yield Check(
-            "Fonts", "Some characters are missing from the figures; see the appendix.", "caution"
-        )
-    if results.cross_check:
-        text = reproduction.short_sentence(results.cross_check, results.is_exact)
-        yield Check("Recomputation", sentences(text, reproduction.SCRIPT_SENTENCE), "clear")
 
 
 def _moderators(results: Results) -> Iterator[Check]:

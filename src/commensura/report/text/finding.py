@@ -58,11 +58,11 @@ def answer(results: Results) -> str:
     if sibling := scale.sibling:
         parts.append(f"As a {sibling.metric.noun}, {sibling.effect(scale.on_sibling(overall))}.")
     if absolute := results.model.absolute_effect:
-        at = f"At a control risk of {_per_1000(1000 * absolute.baseline_risk)} per 1,000"
+        at = f"At a control risk of {per_1000(1000 * absolute.baseline_risk)} per 1,000"
         if absolute.impossible == "estimate":
             parts.append(f"{at}, {_cannot_hold(absolute, scale)}")
         else:
-            parts += [f"{at}, that is {_difference(absolute)}.", impossible_limit(absolute)]
+            parts += [f"{at}, that is {difference(absolute)}.", impossible_limit(absolute)]
     bayesian = results.sensitivity.bayesian
     if bayesian and bayesian.featured:
         parts.append(
@@ -130,7 +130,7 @@ def not_estimable(results: Results) -> str:
     )
 
 
-def _per_1000(count: float, beside: float | None = None) -> str:
+def per_1000(count: float, beside: float | None = None) -> str:
     """With as many decimals as the number that it stands beside."""
     size = abs(count)
     if size < 1:
@@ -138,9 +138,9 @@ def _per_1000(count: float, beside: float | None = None) -> str:
     return f"{size:,.0f}" if abs(count if beside is None else beside) >= 20 else f"{size:.1f}"
 
 
-def _difference(absolute: AbsoluteEffect) -> str:
+def difference(absolute: AbsoluteEffect) -> str:
     estimate, low, high = (
-        f"{_per_1000(each, absolute.per_1000)} {'fewer' if each < 0 else 'more'}"
+        f"{per_1000(each, absolute.per_1000)} {'fewer' if each < 0 else 'more'}"
         for each in (absolute.per_1000, absolute.per_1000_low, absolute.per_1000_high)
     )
     return f"{estimate} events per 1,000 ({low} to {high})"
@@ -161,12 +161,12 @@ def absolute_effect(absolute: AbsoluteEffect, scale: Scale) -> str:
     source = "the median in the control groups" if absolute.baseline_is_median else "as specified"
     if absolute.baseline_is_pooled:
         source = "that of all control groups together, as most had no events, or only events"
-    at = f"At a control risk of {_per_1000(1000 * absolute.baseline_risk)} per 1,000 ({source})"
+    at = f"At a control risk of {per_1000(1000 * absolute.baseline_risk)} per 1,000 ({source})"
     if absolute.impossible == "estimate":
         return f"{at}, {_cannot_hold(absolute, scale)} No absolute effect can be given."
     text = (
-        f"{at}, the pooled effect implies a risk of {_per_1000(1000 * absolute.risk)} per 1,000: "
-        f"{_difference(absolute)}."
+        f"{at}, the pooled effect implies a risk of {per_1000(1000 * absolute.risk)} per 1,000: "
+        f"{difference(absolute)}."
     )
     if absolute.nnt is None or absolute.impossible:
         return sentences(text, impossible_limit(absolute))

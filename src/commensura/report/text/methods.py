@@ -67,7 +67,7 @@ class MethodsText:
     references: list[Reference]
 
 
-class _Citing:
+class Citing:
     """Adds the citations to a phrase, and remembers their keys."""
 
     def __init__(self, among: Iterable[str] = ()) -> None:
@@ -78,18 +78,21 @@ class _Citing:
         return f"{phrase} ({references.cite(*keys, among=self.keys)})" if keys else phrase
 
 
-def methods_text(results: Results) -> MethodsText:
+def sentences_by_topic(results: Results, cite: Citing) -> list[list[str]]:
     parts = (_effects, _model, _sensitivity, _small_studies, _software)
+    return [list(part(results, cite)) for part in parts]
 
-    def written(cite: _Citing) -> list[str]:
-        return [text for part in parts if (text := sentences(*part(results, cite)))]
+
+def methods_text(results: Results) -> MethodsText:
+    def written(cite: Citing) -> list[str]:
+        return [text for own in sentences_by_topic(results, cite) if (text := sentences(*own))]
 
     # Written twice, since whether a year needs a letter depends on all that is cited.
-    written(first := _Citing())
-    return MethodsText(written(_Citing(first.keys)), references.works(first.keys))
+    written(first := Citing())
+    return MethodsText(written(Citing(first.keys)), references.works(first.keys))
 
 
-def _effects(results: Results, cite: _Citing) -> Iterator[str]:
+def _effects(results: Results, cite: Citing) -> Iterator[str]:
     subject = "Effects" if results.metric.has_null else "Results"
     yield f"{subject} were expressed as {results.metric.plural}."
     counts: Counter[tuple[bool, str]] = Counter()
@@ -177,7 +180,7 @@ def _share(count: int, total: int) -> str:
     return "every effect" if count == total > 1 else counted(count, "effect")
 
 
-def _model(results: Results, cite: _Citing) -> Iterator[str]:
+def _model(results: Results, cite: Citing) -> Iterator[str]:
     choices, overall = results.model.settings, results.overall
     if results.is_exact:
         yield from _exact_likelihood(results, cite)
@@ -221,7 +224,7 @@ def _model(results: Results, cite: _Citing) -> Iterator[str]:
     yield from _moderators(results, cite)
 
 
-def _exact_likelihood(results: Results, cite: _Citing) -> Iterator[str]:
+def _exact_likelihood(results: Results, cite: Citing) -> Iterator[str]:
     assert results.metric.counted
     likelihood = _LIKELIHOODS[results.metric.counted.likelihood]
     text = cite(f"We used the exact likelihood of the counts: {likelihood}", "stijnen2010")
@@ -240,7 +243,7 @@ def _exact_likelihood(results: Results, cite: _Citing) -> Iterator[str]:
         yield "A study's weight is its share of the information on the mean."
 
 
-def _pooling(results: Results, cite: _Citing) -> str:
+def _pooling(results: Results, cite: Citing) -> str:
     choices, keys = results.model.settings, []
     if choices.pooling == "mantel_haenszel":
         measure = results.metric.table_measure or ""
@@ -249,7 +252,7 @@ def _pooling(results: Results, cite: _Citing) -> str:
     return cite(*_POOLINGS[choices.pooling], *keys)
 
 
-def _inference(results: Results, cite: _Citing) -> Iterator[str]:
+def _inference(results: Results, cite: Citing) -> Iterator[str]:
     choices, overall = results.model.settings, results.overall
     yield (
         f"{'Tests and' if results.metric.has_null else 'The'} {results.scale.percent} confidence "
@@ -278,7 +281,7 @@ def _inference(results: Results, cite: _Citing) -> Iterator[str]:
         yield f"{cite(text, 'wang2019', 'mathur2020c')}, with a bootstrap interval."
 
 
-def _moderators(results: Results, cite: _Citing) -> Iterator[str]:
+def _moderators(results: Results, cite: Citing) -> Iterator[str]:
     tested = {name: m for name, m in results.model.moderators.items() if m.p is not None}
     apart = [name for name, m in tested.items() if is_pooled_apart(m, results.model.settings)]
     if regressed := [name for name in tested if name not in apart]:
@@ -306,7 +309,7 @@ def _moderators(results: Results, cite: _Citing) -> Iterator[str]:
         yield f"Several terms were tested together by {test}."
 
 
-def _sensitivity(results: Results, cite: _Citing) -> Iterator[str]:
+def _sensitivity(results: Results, cite: Citing) -> Iterator[str]:
     found = results.sensitivity
     if varied := [FAMILIES[family].subject for family in _VARIED if counting(found, family)]:
         yield f"Sensitivity analyses varied {listed(varied)}."
@@ -360,7 +363,7 @@ def _plain(number: float) -> str:
     return f"{number:g}" if len(f"{number:g}") < 5 else significant(number)
 
 
-def _small_studies(results: Results, cite: _Citing) -> Iterator[str]:
+def _small_studies(results: Results, cite: Citing) -> Iterator[str]:
     found = results.sensitivity
     if found.funnel.egger:
         test = cite("Egger's test", "egger1997")
@@ -385,7 +388,7 @@ def _small_studies(results: Results, cite: _Citing) -> Iterator[str]:
         yield f"{cite(text, 'mathur2020b')}."
 
 
-def _software(results: Results, cite: _Citing) -> Iterator[str]:
+def _software(results: Results, cite: Citing) -> Iterator[str]:
     yield f"Analyses were run with commensura {__version__}."
     if results.cross_check:
         statsmodels, metafor = reproduction.SOURCES

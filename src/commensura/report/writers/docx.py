@@ -35,7 +35,14 @@ from commensura.report.writers.exhibits import picture_files
 from commensura.report.writers.html import MOST_ROWS_ON_PAPER
 from commensura.report.writers.table_widths import column_widths
 
-_PARAGRAPH_STYLES = {"answer": "Finding", "aside": "Aside", "verbatim": "Verbatim"}
+_PARAGRAPH_STYLES = {
+    "answer": "Finding",
+    "aside": "Aside",
+    "verbatim": "Verbatim",
+    "gap": "Gap",
+    "alert": "Finding",
+}
+_LIST_STYLES = {"references": "Bibliography", "footnotes": "Table Note"}
 _NOT_IN_XML = re.compile("[\x00-\x08\x0b\x0c\x0e-\x1f\ud800-\udfff\ufffe\uffff]")
 _SHORT_TABLE = 10  # rows; such a table stays on one page
 _CAPTION_ROOM = 70.0  # points
@@ -139,7 +146,7 @@ class _Writer:
             case Heading():
                 self.paragraph(block.text, f"Heading {depth + 1}")
             case Items():
-                style = "Bibliography" if block.style == "references" else "List Bullet"
+                style = _LIST_STYLES.get(block.style, "List Bullet")
                 for text in block.texts:
                     self.paragraph(text, style)
             case Table():

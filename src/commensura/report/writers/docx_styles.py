@@ -32,6 +32,7 @@ _STYLES: dict[str, tuple[float, float, float, dict[str, Any]]] = {
     "Check": (11, 0, 2, {}),
     "Finding": (12, 4, 8, {}),
     "Aside": (11, 0, 6, {"colour": _GREY}),
+    "Gap": (11, 0, 6, {}),
     "Verbatim": (7, 0, 6, {"font": "Courier New"}),
     "List Bullet": (11, 0, 3, {}),
     "Bibliography": (10, 0, 2, {}),
@@ -128,6 +129,8 @@ def _finish_paragraph_styles(styles: Any) -> None:
     for name in ("Bibliography", "Check"):
         hanging = styles[name].paragraph_format
         hanging.left_indent, hanging.first_line_indent = Pt(18), Pt(-18)
+    shade = element("w:shd", val="clear", color="auto", fill="FFF2A8")
+    styles["Gap"].element.pPr.find(qn("w:spacing")).addprevious(shade)
     styles["Finding"].paragraph_format.left_indent = Pt(9)
     rule = element("w:left", val="single", sz=24, space=6, color=ACCENT[1:])
     styles["Finding"].element.pPr.find(qn("w:spacing")).addprevious(element("w:pBdr", rule))
