@@ -128,7 +128,8 @@ class Metric:
         per = per or self.usual_per or 1
         if per == self.usual_per == 100 and not units:
             suffix = "%"
-        elif self.usual_per and (units or per > 1):
+        elif self.usual_per:
+            units = units or ("" if self.usual_per == 100 else f"unit{'s' * (per > 1)} of time")
             suffix = " ".join(filter(None, [" per", f"{per:,}" * (per > 1), units]))
         else:
             suffix = f" {units}" if units else ""

@@ -44,6 +44,8 @@ class Scale:
         if not record.has_null:  # its size, like its width, is that of what the reader sees
             low, high = record.to_display(low), record.to_display(high)
         width = high - low
+        if record.usual_per:  # a wide interval may be far wider than its estimate is large
+            width = min(width, record.to_display(getattr(result, "estimate", None) or math.inf))
         needed = 1 - math.floor(math.log10(width)) if 0 < width < math.inf else 2
         is_coarse = record.usual_per or (width >= 10 and not record.has_log_axis)
         # An outcome's own units may be of any size; only there do six decimals not suffice.

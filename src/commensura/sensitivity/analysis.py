@@ -7,6 +7,7 @@ from typing import Any
 import pandas as pd
 
 from commensura.metrics import METRICS
+from commensura.open_limits import is_one_sided
 from commensura.sensitivity import (
     assumptions,
     multiverse,
@@ -34,6 +35,7 @@ from commensura.settings import SensitivitySettings
 from commensura.storage import table_to_record
 
 _NUMBERS = ["k", "estimate", "se", "ci_low", "ci_high", "tau2", "p"]
+_NO_ESTIMATE = "The result is one limit, and there is no estimate for other analyses to move."
 _TURNED_OFF = "It is turned off in the settings."
 _NOTHING_TO_VARY = {
     "conversion": "No other way of converting touches this review.",
@@ -89,12 +91,17 @@ def analyse(
     risks = risk_of_bias.read_judgements(review, list(bias_domains)) if bias_domains else None
     bias = ReportingBias(review, "small_study" not in settings.skip)
     influence: Influence | None = None
-    fits = _TURNED_OFF if "model" in settings.skip else priors.bayesian(review)
+    # Its prior is centred on no effect, and it takes the effects as normal.
+    is_bayesian = review.has_null and not is_one_sided(review.main) and "model" not in settings.skip
+    fits = priors.bayesian(review) if is_bayesian else ""
     observed = review.without_artifacts
 
     def judged(family: str, found: list[Variant], why: str) -> Verdict:
         against = observed if family == "small_study" else review
-        return verdict(family, against.main, against.se, found, why, review.has_null)
+        main = against.main
+        if family == "small_study" and review.is_exact:  # what they adjust has inverse variances
+            main = review.pool(review.effects, review.of_effects)
+        return verdict(family, main, against.se, found, why, review.has_null)
 
     def by_study() -> Iterable[Variant]:
         nonlocal influence
@@ -114,11 +121,14 @@ def analyse(
         families[risk_of_bias.FAMILY] = lambda: risk_of_bias.without_high_risk(review, risks)
     if settings.subsets:
         families["subset"] = lambda: variants.by_subset(review, settings)
+    skipped: dict[str, str] = dict.fromkeys(settings.skip, _TURNED_OFF)
+    if is_one_sided(review.main):
+        skipped = dict.fromkeys((*families, "multiverse"), _NO_ESTIMATE)
     runs = {
-        family: ([], _TURNED_OFF) if family in settings.skip else _run(family, run)
+        family: ([], skipped[family]) if family in skipped else _run(family, run)
         for family, run in families.items()
     }
-    combinations, summary = _multiverse(review, settings)
+    combinations, summary = _multiverse(review, skipped.get("multiverse"))
     every_variant = [variant for found, _ in runs.values() for variant in found]
     conclusions = Conclusions(
         variants=every_variant,
@@ -150,11 +160,9 @@ def _run(family: str, run: Callable[[], Iterable[Variant]]) -> tuple[list[Varian
     return found, "" if found else _NOTHING_TO_VARY[family]
 
 
-def _multiverse(
-    review: Review, settings: SensitivitySettings
-) -> tuple[pd.DataFrame, MultiverseSummary]:
-    if "multiverse" in settings.skip:
-        return pd.DataFrame(columns=multiverse.RESULT_COLUMNS), MultiverseSummary(0, _TURNED_OFF)
+def _multiverse(review: Review, why_not: str | None) -> tuple[pd.DataFrame, MultiverseSummary]:
+    if why_not:
+        return pd.DataFrame(columns=multiverse.RESULT_COLUMNS), MultiverseSummary(0, why_not)
     return multiverse.multiverse(review)
 
 

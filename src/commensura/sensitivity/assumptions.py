@@ -104,7 +104,8 @@ def by_assumption(review: Review) -> Iterator[Variant]:
     for assumed in assumed_columns(review):
         yield from _other_values(review, assumed)
     for topic, (label, name) in _DOUBTFUL_ROWS.items():
-        if (doubtful := review.assumed(topic)).any():
+        is_assumed = topic != "zero_cell" or not review.is_exact  # which adds no 0.5
+        if is_assumed and (doubtful := review.assumed(topic)).any():
             yield review.without(FAMILY, f"{label} left out", f"Without {name}", doubtful)
     yield from _not_significant_at_zero(review)
     if review.model.dependence != "independent" and review.sample(review.effects).uses_rho:

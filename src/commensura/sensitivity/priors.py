@@ -15,8 +15,6 @@ LABEL, _NAME = "Bayesian", "Bayesian model"
 
 def bayesian(review: Review) -> Bayesian | str:
     """The three fits, or why there are none."""
-    if not review.has_null:
-        return "Its prior is centred on no effect, and this metric has no such value."
     sheet = review.plan.rows
     sizes = review.table().assign(n=sheet["n"][review.used])
     # Tables that are pooled as independent have had a shared control split; effects have not.
@@ -34,7 +32,7 @@ def bayesian(review: Review) -> Bayesian | str:
 
 def by_prior(review: Review, fits: Bayesian | str) -> Iterator[Variant]:
     if isinstance(fits, str):
-        yield Variant("model", LABEL, _NAME, None, f"Not fitted. {fits}")
+        yield from [Variant("model", LABEL, _NAME, None, f"Not fitted. {fits}")] * bool(fits)
         return
     priors = {"": fits.posterior, ", prior halved": fits.halved, ", prior doubled": fits.doubled}
     for change, fit in priors.items():

@@ -54,7 +54,13 @@ def exact_or_not(review: Review) -> Iterator[Variant]:
         model = review.model.changed(pooling="glmm", tau2=tau2, test="auto")
     name = f"{CHOICE_NAMES['pooling']}: {value_name('pooling', model.pooling)}"
     variant = review.variant("model", f"pooling: {model.pooling}", name, review.effects, model)
-    yield variant if review.is_exact else _as_independent(review, variant)
+    if not review.is_exact:
+        yield _as_independent(review, variant)
+    elif (review.effects.cells[review.used] == 0).any(axis=1).mean() >= MANY_WITH_ZERO:
+        note = f"With so many counts of zero, these weights are biased. {variant.note}"
+        yield replace(variant, comparison=True, note=note.strip())
+    else:
+        yield variant
 
 
 def _pooled_by(review: Review, pooling: str) -> Variant:

@@ -50,6 +50,8 @@ def by_coefficient_type(review: Review) -> Iterator[Variant]:
 
 
 def by_conversion(review: Review) -> Iterator[Variant]:
+    if review.is_exact:
+        raise NotRun("The counts are fitted as they are, so nothing is converted.")
     if review.model.pools_tables and review.model.tau2 == "none":
         raise NotRun("The tables are pooled from their cells, so nothing is converted.")
     main = review.effects

@@ -4,12 +4,14 @@ The log likelihood of all studies is interpolated about its maximum. Each refit 
 that polynomial, less the one study's own term.
 """
 
+from typing import NamedTuple
+
 import numpy as np
 from numpy.polynomial import chebyshev
 
 from commensura.arrays import Floats, Mask
 from commensura.models.counts.maximum import Maxima, Surface
-from commensura.models.counts.quadrature import integrals
+from commensura.models.counts.quadrature import Integrals, integrals
 from commensura.models.sample import Grouping
 
 _POINTS = 8
@@ -17,18 +19,28 @@ _WIDEST = 0.25  # on each side of the maximum
 _STEPS = 6
 
 
-def without_each(surface: Surface, best: Maxima, studies: Grouping) -> tuple[Maxima, Floats, Mask]:
-    """The refits of a mean, their curvatures in tau, and which of them can be trusted.
+class Deletions(NamedTuple):
+    maxima: Maxima
+    is_found: Mask
+    by_tau_tau: Floats  # where a tau of 0 was held, it is a maximum if this is negative
+    pearson: Floats
 
-    A tau of 0 is held there. The caller sees from the curvature whether it would have stayed.
-    """
+
+def _terms(each: Integrals) -> Floats:
+    return np.array([*each, each.pearson])
+
+
+def without_each(surface: Surface, best: Maxima, studies: Grouping) -> Deletions:
+    """The refits of a mean. A tau of 0 is held there."""
     centre, is_held = best.point[0], best.tau[0] == 0
     errors = np.sqrt(np.abs(np.diag(np.linalg.pinv(best.information[0]))))
     reach = np.full(2, _WIDEST) if is_held else np.minimum(errors / 2, _WIDEST)
     points = chebyshev.chebpts1(_POINTS)
     axes = points, np.zeros(1) if is_held else points
     grid = np.stack(np.meshgrid(*axes, indexing="ij"), axis=-1).reshape(-1, 2)
-    sums = np.array([np.sum(surface.of_studies(centre + reach * x[None]), (1, 2)) for x in grid])
+    sums = np.array(
+        [_terms(surface.of_studies(centre + reach * x[None])).sum((1, 2)) for x in grid]
+    )
     degrees = [len(axis) - 1 for axis in axes]
 
     def basis(places: Floats) -> Floats:
@@ -41,7 +53,7 @@ def without_each(surface: Surface, best: Maxima, studies: Grouping) -> tuple[Max
         means, taus = studies.spread(point.T)
         own = integrals(counts, means, taus)
         everyone = basis((point - centre) / reach) @ series
-        value, by_mean, by_tau, *second = everyone.T - studies.total(np.array(own))
+        value, by_mean, by_tau, *second, pearson = everyone.T - studies.total(_terms(own))
         mean_mean, mean_tau, tau_tau = second
         if is_held:
             by_tau, mean_tau, tau_tau = 0 * value, 0 * value, -np.ones(len(value))
@@ -51,4 +63,4 @@ def without_each(surface: Surface, best: Maxima, studies: Grouping) -> tuple[Max
         point = np.clip(point + step, centre - reach, centre + reach)
     is_peak = np.linalg.eigvalsh(information)[:, 0] > 1e-6
     is_reached = np.abs(np.vecdot(step, gradient)) < 1e-12
-    return Maxima(point, value, information), second[2], is_peak & is_reached
+    return Deletions(Maxima(point, value, information), is_peak & is_reached, second[2], pearson)

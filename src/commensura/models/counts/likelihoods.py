@@ -12,6 +12,7 @@ from commensura.arrays import Floats, Mask
 
 # A sum over tables takes this many terms at most, about its largest.
 _WINDOW = 97
+_WIDTHS = (1, 4, 12, 32, _WINDOW - 1)
 
 
 class Terms(NamedTuple):
@@ -144,12 +145,27 @@ class Hypergeometric(Counts):
     nonevents2: Floats
 
     def at(self, effect: Floats) -> Terms:
-        shifts, log_weights = self._window(effect[..., effect.shape[-1] // 2])
-        exponents = log_weights[..., None, :] + effect[..., None] * shifts[..., None, :]
-        largest = exponents.max(axis=-1)
-        origin = shifts.mean(axis=-1, keepdims=True)  # moments about it lose no digits
-        powers = (shifts - origin)[..., None] ** np.arange(3)
-        total, first, second = np.moveaxis(np.exp(exponents - largest[..., None]) @ powers, -1, 0)
+        terms = np.zeros((3, *effect.shape))
+        for rows, tables in self._by_width:
+            terms[:, rows] = tables._summed(effect[rows])
+        return Terms(*terms)
+
+    @cached_property
+    def _by_width(self) -> list[tuple[Mask, Self]]:
+        """Tables whose sums are of a like length, so that a long one does not pad the others."""
+        fewest, most = self.possible
+        levels = np.searchsorted(_WIDTHS, most - fewest + 1)
+        return [(levels == at, self.take(levels == at)) for at in np.unique(levels[levels > 0])]
+
+    def _summed(self, effect: Floats) -> Terms:
+        shifts, log_weights = self._whole or self._window(effect[:, effect.shape[1] // 2])
+        exponents = log_weights[..., None] + shifts[..., None] * effect
+        largest = exponents.max(axis=0)
+        weights = np.exp(np.maximum(exponents - largest, -200))  # exp is slow near underflow
+        origin = shifts.mean(axis=0)[:, None]  # moments about it lose no digits
+        apart = shifts.T - origin
+        powers = np.stack([np.ones(apart.shape), apart, apart * apart], axis=1)
+        total, first, second = (powers @ weights.transpose(1, 0, 2)).transpose(1, 0, 2)
         mean = first / total
         variance = np.maximum(second / total - mean**2, 0)
         return Terms(-largest - np.log(total), -(origin + mean), variance)
@@ -162,6 +178,12 @@ class Hypergeometric(Counts):
         logs = effect * shifts - sum(special.gammaln(cell + 1) for cell in self._cells(shifts))
         chances = special.softmax(logs)
         return chances[shifts <= 0].sum(), chances[shifts >= 0].sum()
+
+    @cached_property
+    def _whole(self) -> tuple[Floats, Floats] | None:
+        """The window, if it holds every table that is possible, whatever the effect."""
+        fewest, most = self.possible
+        return self._window(0 * fewest) if (most - fewest).max() + 1 < _WINDOW else None
 
     def _window(self, effect: Floats) -> tuple[Floats, Floats]:
         """Tables, as events more than were seen in group 1, and each one's log weight against it.
@@ -177,15 +199,14 @@ class Hypergeometric(Counts):
             stride = np.maximum(np.floor(precision**-0.5 / 2), 1)
             first = np.round(centre) - stride * (width // 2)
             first = np.maximum(np.minimum(first, most - stride * (width - 1)), fewest)
-        steps = np.arange(width).reshape(-1, *[1] * first.ndim)
-        shifts = first + stride * steps
+        shifts = first + stride * np.arange(width)[:, None]
         within = np.minimum(shifts, most)
         log_weights = np.log(stride) + sum(
             special.gammaln(seen + 1) - special.gammaln(cell + 1)
             for seen, cell in zip(self._cells(0), self._cells(within), strict=True)
         )
         log_weights[shifts > most] = -np.inf
-        return np.moveaxis(within, 0, -1), np.moveaxis(log_weights, 0, -1)
+        return within, log_weights
 
     def _cells(self, shift: Floats | float) -> tuple[Floats, Floats, Floats, Floats]:
         a, b, c, d = self.events, self.nonevents, self.events2, self.nonevents2

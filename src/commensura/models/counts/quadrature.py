@@ -30,6 +30,11 @@ class Integrals(NamedTuple):
     by_mean_tau: Floats
     by_tau_tau: Floats
 
+    @property
+    def pearson(self) -> Floats:
+        """At a tau of 0: the events less their mean, squared, over their variance."""
+        return self.by_mean**2 / np.maximum(-self.by_mean_mean, 1e-100)
+
 
 def integrals(counts: Counts, mean: Floats, tau: Floats) -> Integrals:
     """`mean` and `tau` broadcast against the counts. The true effect is mean + tau z."""

@@ -96,6 +96,15 @@ def _peaks(counts: Counts, design: Floats, is_common: bool) -> _Peaks:
     return _Peaks(surface, common, random_effects(surface, common))
 
 
+def _q(deviance: Floats, pearson: Floats) -> Floats:
+    """The smaller of two tests of heterogeneity, each of which alone is too eager for few events.
+
+    Among 50 alike trials at a risk of 1%, the deviance finds some one time in four. Among 50
+    alike prevalences of 0.3%, Pearson's statistic does one time in eight.
+    """
+    return np.maximum(np.minimum(deviance, pearson), 0)
+
+
 class ExactLikelihood(Method):
     name = "The exact likelihood"
     estimators = ("ML", "REML", "none")  # the default, REML, means ML here
@@ -156,7 +165,8 @@ class ExactLikelihood(Method):
             best, tau = peaks.best, float(peaks.best.tau[0])
             coefficients[finite] = best.coefficients[0]
             covariance[np.ix_(finite, finite)] = best.covariance[0]
-            q = max(2 * float(saturated(some).sum() - peaks.common.value[0]), 0.0)
+            deviance = 2 * (saturated(some).sum() - peaks.common.value[0])
+            q = float(_q(deviance, peaks.surface.of_studies(peaks.common.point).pearson.sum()))
             weights[rows] = np.abs(peaks.surface.of_studies(best.point).by_mean_mean[0])
         for level in np.flatnonzero(sides):
             members = design[:, level] != 0
@@ -199,16 +209,16 @@ class ExactLikelihood(Method):
         if not isinstance(peaks := fit.source, _Peaks) or peaks.best.tau[0] == LARGEST_TAU:
             return Refits.none()
         studies = fit.sample.studies
-        common, curvature, is_known = without_each(peaks.surface, peaks.common, studies)
+        common, is_known, curvature, pearson = without_each(peaks.surface, peaks.common, studies)
         best = common
         if fit.tau2:
-            best, _, is_found = without_each(peaks.surface, peaks.best, studies)
+            best, is_found, *_ = without_each(peaks.surface, peaks.best, studies)
             is_known &= is_found & (best.value > common.value + 1e-6)
         elif settings.tau2 != "none":
             is_known &= curvature < 0
         is_known &= studies.total(np.where(fit.counts.is_informative, 0.0, 1.0)) == 0
         own = studies.total(saturated(fit.counts))
-        q, weight = 2 * (own.sum() - own - common.value), 1 / best.covariance[:, 0, 0]
+        q, weight = _q(2 * (own.sum() - own - common.value), pearson), 1 / best.covariance[:, 0, 0]
         estimates = 0 * q, best.tau**2, best.coefficients[:, 0], weight, q, q
         return Refits(np.arange(len(studies)), *estimates).only(is_known)
 

@@ -66,7 +66,8 @@ def _overview(results: Results) -> list[str]:
         )
     if len(sizes) and results.may_overlap:
         parts.append("Only the largest sample of each study is counted.")
-    if unknown := results.overall.n_studies - len(sizes):
+    is_timed = any(str(name).startswith("person_time") for name in results.data)
+    if (unknown := results.overall.n_studies - len(sizes)) and not is_timed:
         parts.append(f"No size was extracted for {counted(unknown, 'study', 'studies')}.")
     if unused := len(results.left_out) - len(results.not_estimable):
         parts.append(f"The appendix says why we left out {counted(unused, 'row')} of data.")

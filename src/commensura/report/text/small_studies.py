@@ -78,7 +78,7 @@ def of_adjustments(results: Results) -> str:
     return sentences(
         selection(results),
         "Unlike the main result, these rest on inverse variances."
-        * (choices.pooling != "inverse_variance" and choices.tau2 == "none"),
+        * (results.is_exact or (choices.pooling != "inverse_variance" and choices.tau2 == "none")),
         "Each study's effects are combined into one." * funnel.aggregated,
     )
 

@@ -65,7 +65,7 @@ by_integration <- function(d, start, tau, is_random) {
     means <- d$X %*% turned %*% p[terms]
     -sum(mapply(of_study, studies, means, if (is_random) p[-terms] else 0))
   }
-  from <- c(solve(turned, start), if (is_random) tau + 0.1)
+  from <- unname(c(solve(turned, start), if (is_random) tau + 0.1))
   lowest <- deviance(from)
   best <- nlminb(from, function(p) deviance(p) - lowest)$par
   covariance <- solve(optimHess(best, deviance))[terms, terms, drop = FALSE]
