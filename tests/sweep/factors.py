@@ -22,6 +22,7 @@ VALUES = {
     "per": [1000],
     "units": ["days"],
     "risk_of_bias": [["blinding", "attrition"]],
+    "labels": [{"site": "Study site", "site: north": "the north", "dose": "daily dose"}],
     "where": [{"site": {"not": "east"}}],
     "forest.group_by": ["site", "coefficient_type"],
     "forest.order_by": ["dose", "weight"],

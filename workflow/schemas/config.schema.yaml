@@ -107,6 +107,31 @@ $defs:
         examples:
         - - Treatment
           - Placebo
+      style:
+        anyOf:
+        - enum:
+          - medical
+          - apa
+          type: string
+        - type: 'null'
+        default: medical
+        description: How statistics are written. apa has italic symbols, intervals in brackets, the past
+          tense and one table of all moderators.
+      labels:
+        anyOf:
+        - additionalProperties:
+            type:
+            - string
+            - number
+            - boolean
+          type: object
+        - type: 'null'
+        default: {}
+        description: 'What the report calls a column, a value, or one column''s value ("column: value").
+          The label of yi is the symbol of the effects.'
+        examples:
+        - ablat: latitude
+          'alloc: random': randomized trials
       forest:
         anyOf:
         - $ref: '#/$defs/ForestSettings'

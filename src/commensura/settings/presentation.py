@@ -77,6 +77,17 @@ class Presentation(Settings):
         description="What the report calls group 1 and group 2.",
         examples=[["Treatment", "Placebo"]],
     )
+    style: Literal["medical", "apa"] = Field(
+        default="medical",
+        description="How statistics are written. apa has italic symbols, intervals in brackets, "
+        "the past tense and one table of all moderators.",
+    )
+    labels: dict[str, Annotated[str, Field(pattern=r"\S", max_length=200)]] = Field(
+        default={},
+        description="What the report calls a column, a value, or one column's value (\"column: "
+        'value"). The label of yi is the symbol of the effects.',
+        examples=[{"ablat": "latitude", "alloc: random": "randomized trials"}],
+    )
     forest: ForestSettings = Field(default_factory=ForestSettings)
     risk_of_bias: Annotated[list[str], OneOrMore] = Field(
         default=[],
