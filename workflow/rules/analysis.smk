@@ -3,6 +3,7 @@ rule sheets:
         sheet_inputs,
     output:
         studies=f"{STAGES}/studies.json",
+        reading=f"{STAGES}/reading.json",
     log:
         "logs/{analysis}/sheets.log",
     conda:
@@ -18,6 +19,7 @@ rule sheets:
         release=RELEASE,
     shell:
         "{params.job} sheets {log:q} {params.settings:q} studies={output.studies:q}"
+        " reading={output.reading:q}"
 
 
 rule effects:
@@ -98,12 +100,14 @@ rule sensitivity:
 # The results go into place together, so that a failure leaves results/ all old and never part new.
 rule publish:
     input:
+        rules.sheets.output.reading,
         rules.effects.output.effects,
         rules.effects.output.left_out,
         rules.model.output.model,
         rules.sensitivity.output.variants,
         rules.sensitivity.output.multiverse,
     output:
+        reading="results/{analysis}/reading.json",
         effects="results/{analysis}/effects.csv",
         left_out="results/{analysis}/left_out.csv",
         model="results/{analysis}/model.json",

@@ -30,6 +30,7 @@ def check(configfile: Path | None, with_page: bool) -> None:
     """
     from commensura.drafting.check_page import CHECK_PAGE, CheckPage
     from commensura.drafting.checked import Checker
+    from commensura.history.layout import HISTORY
     from commensura.running.parameters import config_from_files
     from commensura.settings import DEFAULT_CONFIG
 
@@ -42,7 +43,7 @@ def check(configfile: Path | None, with_page: bool) -> None:
         raise
     for name, analysis in config.analyses.items():
         click.secho(f"{name} (on {analysis.metric})", bold=True)
-        _show(checked := checker.check(analysis))
+        _show(checked := checker.check(analysis, HISTORY / name))
         click.echo()
         sound &= checked.is_sound
         if with_page:

@@ -2,7 +2,7 @@
 
 import json
 from collections import Counter
-from collections.abc import Iterable
+from collections.abc import Iterable, Mapping
 from dataclasses import asdict, dataclass, field, replace
 
 from commensura.history.comparison import compare
@@ -11,7 +11,8 @@ from commensura.history.layout import HISTORY, checksum
 from commensura.history.versions import History, Version, read_history
 from commensura.report.text.changes import in_brief
 from commensura.running.locks import STATE
-from commensura.running.outcome import Summary, report_notices, warning_lines
+from commensura.running.outcome import Summary, provisional_lines, report_notices, warning_lines
+from commensura.settings import Analysis
 
 _TOLD = STATE / "told.json"
 
@@ -48,9 +49,9 @@ def take_as_known(names: Iterable[str]) -> None:
     _save(told)
 
 
-def gather_news(names: Iterable[str]) -> News:
+def gather_news(analyses: Mapping[str, Analysis]) -> News:
     before, after, lines = _load(), {}, []
-    for name in names:
+    for name, analysis in analyses.items():
         history, known = read_history(HISTORY / name), before.get(name, Told())
         now = replace(known, problems=list(history.problems.values()))
         if history.versions and (latest := _identity(history.versions[-1])) != known.latest:
@@ -58,6 +59,7 @@ def gather_news(names: Iterable[str]) -> News:
             now = replace(now, latest=latest, warnings=_keys(warnings))
             changes = compare(history, _last_told(history, known), history.versions[-1])
             lines += in_brief(name, changes)
+            lines += provisional_lines(analysis.to_confirm)
             lines += warning_lines(_untold(warnings, Counter(known.warnings)))
         lines += [text for text in now.problems if text not in known.problems]
         after[name] = now

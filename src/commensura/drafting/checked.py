@@ -3,6 +3,7 @@
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
 from functools import cached_property
+from pathlib import Path
 from typing import Literal, TypeAlias
 
 import numpy as np
@@ -12,6 +13,7 @@ from commensura.effects import convert_studies
 from commensura.effects.conversion import Conversion
 from commensura.errors import InputError
 from commensura.findings import Finding, marked
+from commensura.history.flips import refuse_flips
 from commensura.running.preflight import later_refusals
 from commensura.settings import Analysis, SheetSettings
 from commensura.sheets.files.table import SheetTable
@@ -111,7 +113,8 @@ class Checker:
     def __init__(self) -> None:
         self._opened: dict[str, tuple[list[SheetTable], list[Finding]]] = {}
 
-    def check(self, analysis: Analysis) -> Checked:
+    def check(self, analysis: Analysis, history: Path | None = None) -> Checked:
+        """`history` is the folder of its versions, against which the reading is held."""
         headers = sorted({header for _, header in analysis.named_headers()})
         key = repr([headers, *(getattr(analysis, name) for name in _FILE_SETTINGS)])
         try:
@@ -119,4 +122,10 @@ class Checker:
                 self._opened[key] = read_tables(analysis.studies, analysis.part(SheetSettings))
         except InputError as error:
             return Checked(analysis, error=error)
-        return check_tables(analysis, *self._opened[key])
+        found = check_tables(analysis, *self._opened[key])
+        try:
+            if history and found.studies:
+                refuse_flips(history, found.tables, analysis.part(SheetSettings), found.studies)
+        except InputError as error:
+            return Checked(analysis, found.tables, error=error)
+        return found

@@ -29,8 +29,7 @@ _EFFECT_COLUMNS = (
 def take_snapshot(
     analysis: Analysis, studies: Studies, effects: pd.DataFrame, model: FittedModel
 ) -> Snapshot:
-    cells = _our_cells(studies)
-    labels = _labels(studies, cells)
+    labels, cells = zip(*rows_as_stored(studies), strict=True)
     used = _positions(studies, effects)
     is_used = set(used)
     parts = zip(labels, cells, _cells(studies.other), studies.matches(analysis.where), strict=True)
@@ -48,6 +47,12 @@ def take_snapshot(
         },
         [Sheet(source.file, source.tab, source.sha256) for source in studies.sources],
     )
+
+
+def rows_as_stored(studies: Studies) -> list[tuple[str, dict[str, str]]]:
+    """Each row's label, and its cells in our columns."""
+    cells = _our_cells(studies)
+    return list(zip(_labels(studies, cells), cells, strict=True))
 
 
 def _status(used: bool, selected: bool) -> Status:

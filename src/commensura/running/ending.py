@@ -12,7 +12,13 @@ from commensura.running import outputs
 from commensura.running.check_page import PageRenewal
 from commensura.running.internals import PlannedJob
 from commensura.running.job import FAILED, run_job
-from commensura.running.outcome import Outcome, Summary, report_notices, warning_lines
+from commensura.running.outcome import (
+    Outcome,
+    Summary,
+    provisional_lines,
+    report_notices,
+    warning_lines,
+)
 from commensura.settings import Config
 
 INTERRUPTED = "It was interrupted, or another failure ended the run. Run it again."
@@ -48,6 +54,7 @@ def end_run(
             with suppress(OSError):
                 outputs.out_of_date_file(name).unlink()
         lines += _summary(name, own, started)
+        lines += provisional_lines(config.analyses[name].to_confirm)
         lines += warning_lines(notices)
     if by_analysis:
         _redraw_index(started)

@@ -2,6 +2,7 @@
 
 import json
 import sys
+from collections.abc import Mapping
 from contextlib import suppress
 from dataclasses import asdict, dataclass, field
 from pathlib import Path
@@ -67,6 +68,13 @@ def report_notices(name: str) -> list[str]:
     with suppress(OSError):
         return notices_file(name).read_text("utf-8").splitlines()
     return []
+
+
+def provisional_lines(to_confirm: Mapping[str, str]) -> list[str]:
+    heading = "  Provisional, until you answer these and delete them from to_confirm:"
+    return [heading, *(f"    {_shortened(text)}" for text in to_confirm.values())] * bool(
+        to_confirm
+    )
 
 
 def warning_lines(warnings: list[str]) -> list[str]:

@@ -16,7 +16,7 @@ INDEX, CHECK_PAGE = REPORTS / "index.html", REPORTS / "check.html"
 STAGES = STATE / "stages"
 
 _RESULT_FILES = (
-    *("effects.csv", "left_out.csv", "model.json"),
+    *("reading.json", "effects.csv", "left_out.csv", "model.json"),
     *("sensitivity.csv", "multiverse.csv", "changes.json", "cross_check.json"),
 )
 _BESIDE_THE_REPORT = ("figures", "tables.xlsx", "methods.md", "references.bib", "reproduce.R")

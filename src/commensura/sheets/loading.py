@@ -2,8 +2,8 @@
 
 from collections.abc import Iterable, Iterator, Sequence
 from contextlib import suppress
-from dataclasses import replace
 from functools import cache, partial
+from dataclasses import asdict, replace
 from itertools import accumulate
 from typing import Any
 
@@ -188,3 +188,15 @@ def _own_cells(parts: Sequence[Part]) -> dict[str, list[Cell]]:
         for cells in columns.values():
             cells.extend([""] * (count - len(cells)))
     return columns
+
+
+def decisions_record(studies: Studies) -> list[dict[str, Any]]:
+    """reading.json: for each table, why each column was read as it was."""
+    return [
+        {
+            "file": source.file,
+            "tab": source.tab,
+            "decisions": list(map(asdict, reading.decisions.values())),
+        }
+        for source, reading in zip(studies.sources, studies.readings, strict=True)
+    ]

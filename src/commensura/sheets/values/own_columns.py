@@ -39,6 +39,8 @@ def own_column(header: str, cells: Sequence[Cell]) -> tuple[pd.Series, list[Find
         return pd.Series([np.nan if isinstance(c, str) else c for c in cells], dtype=float), []
     spelling, merged = _commonest_spellings(counts)
     levels = {cell: None if is_absent(cell) else as_text(spelling[cell]) for cell in counts}
+    if "+" in counts:  # as in a risk of bias; then these are no blanks
+        levels |= {cell: sign for cell in counts if (sign := folded(cell)) in ("-", "?")}
     message = (
         f'Column "{header}": values that differ only in letter case were read as one: '
         f"{quoted(merged, 5)}."
