@@ -576,3 +576,38 @@ def test_a_ditto_mark_names_no_study(weigh):
 @pytest.mark.parametrize("said", [("Time point", "Baseline", "Post"), ("Multiplier", "-1", "1")])
 def test_rows_that_may_cancel_the_effect_are_doubted(weigh, said):
     assert said[0] in weigh(MEANS.format(*said)).warnings[0]
+
+
+@pytest.mark.parametrize("test", ["t,df / A,experiment,18,19,2,36", "z,df / A,experiment,18,19,2,36"])
+def test_unequal_groups_with_one_degree_of_freedom_too_many_are_no_pairs(weigh, test):
+    weighed = weigh(f"study,design,n1,n2,{test}")
+    assert (weighed.stops, len(weighed.effects)) == ([], 1)
+
+
+def test_the_numerators_degrees_of_freedom_are_not_the_tests(weigh):
+    sheet = "study,t,df,n / A,2,1,40"
+    (fix,) = weigh(sheet, "r").fixes
+    assert weigh(sheet, "r", **fix).effects["yi"][0] == pytest.approx(2 / math.sqrt(42))
+
+
+def test_naming_a_size_ends_the_stop_but_not_the_doubt(weigh):
+    sheet = "study,m1,sd1,m2,sd2,Replicates / A,12,2,10,1,8"
+    weighed = weigh(sheet, columns={"n": "Replicates"})
+    assert weighed.stops == []
+    assert "the size of each" in weighed.warnings[0]
+
+
+def test_a_hazard_ratio_with_its_p_has_no_route_to_an_odds_ratio(weigh):
+    (reason,) = weigh("study,hazard_ratio,p / A,.7,.03", "odds_ratio").left_out["reason"]
+    assert "No route from the hazard ratio" in reason
+
+
+def test_papers_whose_sizes_add_up_by_chance_are_no_total(weigh):
+    sheet = "study,r,n / Ash 2001,.1,50 / Elm 2004,.3,70 / Fir 2009,.5,60 / {},.31,180"
+    assert weigh(sheet.format("Oak 2012")).stopped == []
+    assert weigh(sheet.format("All three")).stopped == [3]
+
+
+def test_signs_of_a_risk_of_bias_are_no_blanks(read):
+    studies = read("study,r,n,Blinding\nA,.1,50,+\nB,.2,60,?\nC,.3,70,-\n")
+    assert studies.other["Blinding"].tolist() == ["+", "?", "-"]
