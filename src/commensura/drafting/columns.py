@@ -29,12 +29,16 @@ from commensura.wording import as_setting, quoted
 _MOST_VALUES = 20
 _MOST_FAMILIES = 20
 _SIGNS = {"P": "+", "N": "-"}
+_OF_ONE_GROUP = ("proportion", "rate", "mean")
 _OF_GROUPS = ("means", "counts", "quantiles")
 
 
 def with_columns(start: Draft) -> list[Draft]:
     """One draft, or one for each outcome that has columns of its own."""
-    contents, taken = start.contents, _recognised(start.trials.table)
+    rates = start.having({"metric": "rate_ratio"}, "Both groups have a time at risk.")
+    if "metric" not in start.settings and _uses_times(rates.checked):
+        start = rates
+    contents, taken = start.contents, _recognised(start.trials.table, start.settings.get("metric"))
     guesses = guess_families(contents, taken)
     singles = [each for each in guesses.together if each.kind == "label"]
     known = taken | {name: at for each in singles for name, at in each.columns.items()}
@@ -61,12 +65,18 @@ def is_result(name: str) -> bool:
     return name in RESULTS or name.rstrip("12") in ("sd", "se", "sei", "vi", "nonevents")
 
 
-def _recognised(table: SheetTable) -> dict[str, str]:
+def _uses_times(checked: Checked) -> bool:
+    """Whether the headers that are ours only on a rate ratio are there."""
+    headers = checked.studies.sources[0].headers if checked.studies else {}
+    return bool(checked.count("used") and headers.keys() & {"person_time1", "rate_ratio"})
+
+
+def _recognised(table: SheetTable, metric: str | None) -> dict[str, str]:
     """The headers that a run would read with no settings."""
     with suppress(InputError):
-        return by_rows(table, by_columns(table, SheetSettings()).reading).reading.headers
+        return by_rows(table, by_columns(table, SheetSettings(), metric).reading).reading.headers
     with suppress(InputError):  # what stops a run is what the settings are there to settle
-        return by_headers(table, SheetSettings()).headers
+        return by_headers(table, SheetSettings(), metric).headers
     numbered = {header for headers in table.repeated.values() for header in headers}
     names = {header: named_by(header) for header in table.columns if header not in numbered}
     found = list(names.values())
@@ -113,12 +123,6 @@ def _with_family(
         for name, header in family.columns.items()
         if taken.get(name) != header and name not in clashes
     }
-    if family.metric and family.metric not in METRICS:
-        text = (
-            f"{quoted(family.columns.values())} give a {family.metric.replace('_', ' ')}, which "
-            "is not among our metrics."
-        )
-        return draft.asking("kind", text)
     if family.doubt:
         settings = {"columns": new} | ({"metric": family.metric} if family.metric else {})
         pairs = listed([f'"{header}" as {name}' for name, header in family.columns.items()])
@@ -128,6 +132,8 @@ def _with_family(
         choices = [Choice(f"it is right to read {pairs}", settings)] * bool(new)
         return draft.asking("columns", text, *choices, *family.alternatives)
     draft = draft.having({"columns": new}, f"Guessed: {family.support}.").hinting(family.metric)
+    if as_read(family.metric) and "metric" not in draft.settings:  # its columns are ours on no other
+        draft = draft.having({"metric": family.metric})
     if question := family.question:
         draft = draft.asking(question.key, question.text, *question.choices)
     if "n1" in new and new["n1"] == new.get("n2") and taken.get("n", new["n1"]) != new["n1"]:
@@ -196,6 +202,8 @@ def _of_one_group(
             draft = _with_family(draft, family, taken)
     has_other = any(not each.doubt and {*each.columns} & {*RESULTS} for each in guesses.together)
     has_other |= any(name in RESULTS and at not in results for name, at in taken.items())
+    if draft.settings.get("metric") in _OF_ONE_GROUP:
+        arms, has_other = None, False
     if arms and (arms.is_supported or not has_other):
         drafts = [_with_arms(draft, arms, each, labels) for each in families]
     elif not has_other and (alone := single_group_families(draft.contents, families)):
@@ -213,12 +221,13 @@ def _with_arms(draft: Draft, arms: ArmColumn, family: Family, labels: Mapping[st
             f'Each study has rows that differ in "{arms.column}": {quoted(every_arm, 6)}. '
             "Are these its arms, and which is the control?"
         )
-        choices = (
-            Choice(f'"{at}" is the control', arms.with_control(at) | {"columns": family.columns})
-            for at in every_arm
-        )
+        as_arms: dict[str, Any] = {"columns": dict(family.columns)}
+        as_arms["metric"] = "odds_ratio" if family.kind == "counts" else "d"
         for each in single_group_families(draft.contents, [family]):
-            draft = _with_family(draft, each, {})
+            draft = _with_family(draft, replace(each, question=None), {})
+            as_arms["columns"] = dict.fromkeys(each.columns) | family.columns
+            text += f" As drafted, each row is pooled as a {each.metric} of its own."
+        choices = (Choice(f'"{at}" is the control', arms.with_control(at) | as_arms) for at in every_arm)
         return draft.asking("arms", text, *choices)
     reason = "Each study has a row for each arm. Every other arm is compared with the control."
     draft = draft.having(arms.settings, reason, "numbers")

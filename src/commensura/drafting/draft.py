@@ -126,7 +126,6 @@ class Draft:
         return replace(self, offers=(*self.offers, choice))
 
     def hinting(self, metric: str | None) -> Self:
-        metric = metric if metric in METRICS else None
         return replace(self, metric_hint=self.metric_hint or metric)
 
     @property

@@ -19,8 +19,7 @@ _ALTERNATIVES = {
     "d": "If all studies use one scale, mean_difference keeps its units.",
     "odds_ratio": "For trials and cohorts, risk_ratio is easier to interpret.",
 }
-_AS_REPORTED = "coefficient" if "coefficient" in METRICS else "d"
-_READY_MADE = ("d", "z", "r", "ratio_of_means", "odds_ratio", "risk_ratio", "hazard_ratio")
+_READY_MADE = ("d", "z", "r", "mean_difference", "ratio_of_means", "odds_ratio", "risk_ratio", "hazard_ratio")
 
 
 def with_metric(draft: Draft) -> Draft:
@@ -58,14 +57,9 @@ def with_metric(draft: Draft) -> Draft:
 
 
 def _of_unknown_effects(draft: Draft) -> Draft:
-    choices = (
-        Choice(f"they are {METRICS[name].plural.split(',')[0]}", {"metric": name})
-        for name in (*_READY_MADE, "mean_difference")
-        if name != _AS_REPORTED
-    )
+    choices = (Choice(f"each is a {METRICS[at].noun}", {"metric": at}) for at in _READY_MADE)
     text = (
         f'What are the effects in "{draft.headers.get("yi", "yi")}"? Nothing in the sheet says, so '
-        f"they are pooled as they stand and called {METRICS[_AS_REPORTED].plural}. A ratio must be "
-        "its logarithm."
+        "they are pooled as they stand, and called coefficients. A ratio must be its logarithm."
     )
-    return draft.having({"metric": _AS_REPORTED}).asking("metric", text, *choices)
+    return draft.having({"metric": "coefficient"}).asking("metric", text, *choices)

@@ -125,9 +125,15 @@ def best_match(draft: Draft) -> Match | None:
         least = 1 if is_vouched else 2 if is_close else 3 if named is None else 5
         return len({*match.values[match.agreement.in_size & match.agreement.telling]}) >= least
 
-    matches = (each for metric in METRICS for each in _matches(draft, metric))
+    matches = (each for metric in _metrics(draft) for each in _matches(draft, metric))
     found = [each for each in matches if each.agreement.share >= _PARTLY and is_beyond_chance(each)]
     return max(found, key=lambda each: (each.header in own, *each.rank), default=None)
+
+
+def _metrics(draft: Draft) -> list[str]:
+    """A metric with columns of its own is tried only on a sheet that was drafted for it."""
+    stated = as_read(draft.settings.get("metric"))
+    return [name for name in METRICS if as_read(name) == stated]
 
 
 def _matches(draft: Draft, metric: str) -> Iterator[Match]:

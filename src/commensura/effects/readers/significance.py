@@ -138,7 +138,7 @@ def plain_test(rows: Rows, t: Floats) -> Reading:
         "design to paired or one_sample, or correct df or n."
     )
     # Beside a t or an F, the checks of the sheet stop at this, and let a case overrule them.
-    unchecked = (design != "continuous") & ~rows.any_given("t", "f")
+    unchecked = (design != "continuous") & ~rows.any_given("t", "f") & ~rows["groups_stated"]
     one_less = rows.finding(unchecked & (rows["df"] == rows["n"] - 1), "unsound", of_one_sample)
     sizes = [*group_findings(rows, grouped), *total_findings(rows, ~grouped)]
     return Reading(kind, value, [*sizes, one_less, far])

@@ -416,8 +416,10 @@ class _Pairs:
         times = self.pairs.get(
             (outcome, "", "person_time"), self.pairs.get(((), "", "person_time"))
         )
+        events = events or (times and self.pairs.get((outcome, "", "")))
         if events and times and all(map(self.contents.are_counts, events)):
-            columns = _by_group({"events": events, "person_time": times})
+            sizes = self._sizes(outcome, "", events)
+            columns = _by_group({"events": events, "person_time": times} | ({"n": sizes} if sizes else {}))
             support = "both groups have a count of events and a time at risk"
             return Family("counts", columns, support, metric="rate_ratio")
         return self._table(outcome, events) if events else None

@@ -4,6 +4,8 @@ from collections import defaultdict
 from collections.abc import Collection, Sequence
 from itertools import product
 
+from itertools import permutations
+
 import numpy as np
 
 from commensura.sheets.detectors.contents import Contents, nearly_all, typical
@@ -13,6 +15,7 @@ from commensura.sheets.vocabulary.concepts import ARM, DESCRIBE_PEOPLE, FACTS, S
 from commensura.sheets.vocabulary.words import Words, terms_of
 
 _OF_A_MEASURE = {"mean", "sd", "se", "median", "percent", "age", "dose", "weeks", "duration"}
+_MOST_COLUMNS = 12  # of each kind, in the search for one that two others give
 _PLAIN = ("post", "score", "value")
 _SUPPORT = {
     "means": "each row has an average, a spread and a size",
@@ -88,5 +91,84 @@ def _may_be_events(contents: Contents, header: str, size: str) -> bool:
     return nearly_all(values <= totals, values, totals)
 
 
+@np.errstate(all="ignore")
 def single_group_families(contents: Contents, of_arms: Sequence[Family]) -> list[Family]:
-    return []
+    """The rows as rates, as proportions or as means. `of_arms` are their `one_group_families`."""
+    if found := _rate(contents) or _proportion(contents, of_arms):
+        return [found]
+    return [
+        replace(each, metric="mean", question=_is_it("means", each.columns))
+        for each in of_arms
+        if each.kind == "means" and "change_mean" not in each.columns
+    ]
+
+
+def _is_it(what: str, columns: Mapping[str, str]) -> Question:
+    """The other group of a comparison may only have been overlooked."""
+    text = f"Is this a review of {what} in one group, from {quoted(columns.values())}? No other is read."
+    return Question("kind", text)
+
+
+def _with_fact(contents: Contents, fact: str) -> list[str]:
+    """The numeric columns with a word for this, those with fewest other words first."""
+    found = [
+        header
+        for header in contents.headers
+        if any(fact in FACTS.get(word, ()) for word in terms_of(header))
+        if not DESCRIBE_PEOPLE & {*terms_of(header)} and contents.is_numeric(header)
+    ]
+    return sorted(found, key=lambda at: sum(word not in FACTS for word in terms_of(at)))
+
+
+def _rate(contents: Contents) -> Family | None:
+    times = [at for at in _with_fact(contents, "person_time") if "time" not in terms_of(at)]
+    if not times and ("n",) not in contents.words:
+        times = [at for at in contents.headers if key(at) in ("time", "ti")]
+    events = [at for at in _with_fact(contents, "events") if contents.are_counts(at)]
+    if not (times and events) or times[0] == events[0]:
+        return None
+    columns = {"events": events[0], "person_time": times[0]}
+    return Family("counts", columns, "each row has events and a time at risk", metric="rate")
+
+
+def _proportion(contents: Contents, of_arms: Sequence[Family]) -> Family | None:
+    def family(columns: dict[str, str], support: str, is_sure: bool) -> Family:
+        question = None if is_sure else _is_it("proportions", columns)
+        return Family("counts", columns, support, metric="proportion", question=question)
+
+    shares = _with_fact(contents, "risk")
+    named = [at for at in shares if "prevalence" in terms_of(at)]
+    counted = [each.columns for each in of_arms if "arm_events" in each.columns]
+    if found := _counts_of_a_share(contents):
+        events, size, share = found
+        support = f'"{events}" over "{size}" is "{share}"'
+        return family({"events": events, "n": size}, support, share in named)
+    fractions = [at for at in contents.headers if contents.may_be_compound(at)]
+    fractions = [at for at in fractions if contents.shape(at) == "fraction"]
+    sizes = [at for at in _with_fact(contents, "n") if contents.are_counts(at) and at not in fractions]
+    if counted and counted[0]["arm_events"] not in fractions:
+        columns = {"events": counted[0]["arm_events"], "n": counted[0]["n"]}
+        return family(columns, _SUPPORT["counts"], len(sizes) == len(counted) == 1 and not of_arms[0].doubt)
+    if named or (len(shares) == 1 and not fractions):
+        share = (named or shares)[0]
+        limits = {name: _with_fact(contents, name)[:1] for name in ("ci_low", "ci_high")}
+        beside = {"n": sizes[0]} if sizes else {name: at[0] for name, at in limits.items() if at}
+        if beside and not contents.shape(share):
+            return family({"proportion": share} | beside, "it is a share of each sample", bool(named))
+    if len(fractions) == 1:
+        return family({"events": fractions[0], "n": fractions[0]}, "its cells are as 12/340", True)
+    return None
+
+
+def _counts_of_a_share(contents: Contents) -> tuple[str, str, str] | None:
+    """Two columns of counts, and the third that is the first over the second."""
+    numeric = [at for at in contents.headers if contents.is_numeric(at) and not contents.shape(at)]
+    counts = [at for at in numeric if contents.are_counts(at)][:_MOST_COLUMNS]
+    shares = [at for at in numeric if at not in counts and not DESCRIBE_PEOPLE & {*terms_of(at)}]
+    shares.sort(key=lambda at: "prevalence" not in terms_of(at))
+    values = {at: contents.counts(at) for at in counts}
+    for share, (events, size) in product(shares[:_MOST_COLUMNS], permutations(counts, 2)):
+        ratio, stated = values[events] / values[size], contents.numbers(share)
+        if not (ratio > 1).any() and any(reconcile(stated, at * ratio, 0.01).holds() for at in (1, 100)):
+            return events, size, share
+    return None
