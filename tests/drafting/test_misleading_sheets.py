@@ -148,7 +148,11 @@ def test_nor_are_they_where_no_word_names_an_arm(drafts):
 def test_descriptions_of_the_sample_are_not_two_groups(drafts, words, count):
     estimate, one, other = words.split()
     random = np.random.default_rng(0)
-    columns = {estimate: random.normal(0.06, 0.05, count), f"se_{estimate}": 0.05, "sample_size": 400}
+    columns = {
+        estimate: random.normal(0.06, 0.05, count),
+        f"se_{estimate}": 0.05,
+        "sample_size": 400,
+    }
     columns |= {f"average_{one}": random.uniform(18, 25, count), f"sd_{one}": 6.1}
     columns |= {f"average_{other}": random.uniform(6, 11, count), f"sd_{other}": 3.1}
     sheet = pd.DataFrame({"study": [f"S{at}" for at in range(count)]} | columns).round(3)
@@ -234,7 +238,9 @@ def test_a_row_whose_variance_is_not_fishers_is_the_only_one_doubted():
         assert cm.convert(sheet, "z")["yi"].tolist() == pytest.approx(sheet["z"].tolist())
 
 
-@pytest.mark.parametrize("control", ["placebo", "untreated", "Normal saline", "wait-list", "vehicle"])
+@pytest.mark.parametrize(
+    "control", ["placebo", "untreated", "Normal saline", "wait-list", "vehicle"]
+)
 def test_every_word_for_a_control_shows_a_row_that_runs_the_other_way(drafts, control):
     (draft,) = drafts(
         f"study,Arm 1,Arm 2,m1,m2,sd_pooled,n1,n2 / A,{control},X,9,10,2,40,40 / "
@@ -282,7 +288,9 @@ def test_changes_among_final_scores_are_asked_about(drafts):
 
 
 def test_a_correlation_within_pairs_is_doubted_with_no_settings():
-    sheet = pd.DataFrame({"study": ["A"], "n": 30, "m1": 11, "sd1": 2, "m2": 10, "sd2": 2, "r": 0.8})
+    sheet = pd.DataFrame(
+        {"study": ["A"], "n": 30, "m1": 11, "sd1": 2, "m2": 10, "sd2": 2, "r": 0.8}
+    )
     with pytest.warns(cm.ReviewWarning) as said:
         cm.convert(sheet, "d")
     assert any("within pairs" in str(each.message) for each in said)
@@ -349,7 +357,11 @@ def test_other_kinds_of_review_are_named(drafts, rows, kind):
             "odds_ratio",
             1 / 3,
         ),
-        ("study,pH,P,K,m1,m2,sd_pooled,n1,n2 / A,6,.6,9,11,10,2,9,9 / B,7,21,8,5,4,2,9,9", "d", 0.5),
+        (
+            "study,pH,P,K,m1,m2,sd_pooled,n1,n2 / A,6,.6,9,11,10,2,9,9 / B,7,21,8,5,4,2,9,9",
+            "d",
+            0.5,
+        ),
     ],
 )
 def test_sheets_as_people_keep_them(drafts, rows, metric, expected):

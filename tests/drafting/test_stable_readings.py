@@ -91,7 +91,9 @@ def test_a_run_reads_as_init_said(name):
     checked = Checker().check(analysis)
     assert checked.is_sound
     assert row_in_words(checked) in said
-    assert not [each for each in checked.studies.readings[0].inferences() if each.source == "numbers"]
+    assert not [
+        each for each in checked.studies.readings[0].inferences() if each.source == "numbers"
+    ]
 
 
 @pytest.mark.parametrize("name", SHEETS)
@@ -194,7 +196,9 @@ OUTCOMES = "study,Outcome,d,n / A,Pain,.2,40 / B,Pain,.3,50 / A,Pain at rest,.4,
 def test_outcome_chooses_among_the_analyses():
     init(OUTCOMES, "--outcome", "pain", "--outcome", "SLE")
     assert list(load_config().analyses) == ["pain", "sleep"]
-    refused = CliRunner().invoke(main, ["init", "other", "--from", "sheet.csv", "--outcome", "mood"])
+    refused = CliRunner().invoke(
+        main, ["init", "other", "--from", "sheet.csv", "--outcome", "mood"]
+    )
     assert 'no analysis "mood". It gives "pain", "pain-at-rest", "sleep"' in refused.output
 
 

@@ -578,7 +578,9 @@ def test_rows_that_may_cancel_the_effect_are_doubted(weigh, said):
     assert said[0] in weigh(MEANS.format(*said)).warnings[0]
 
 
-@pytest.mark.parametrize("test", ["t,df / A,experiment,18,19,2,36", "z,df / A,experiment,18,19,2,36"])
+@pytest.mark.parametrize(
+    "test", ["t,df / A,experiment,18,19,2,36", "z,df / A,experiment,18,19,2,36"]
+)
 def test_unequal_groups_with_one_degree_of_freedom_too_many_are_no_pairs(weigh, test):
     weighed = weigh(f"study,design,n1,n2,{test}")
     assert (weighed.stops, len(weighed.effects)) == ([], 1)

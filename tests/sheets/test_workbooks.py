@@ -11,8 +11,8 @@ from sheets.writers import write_workbook
 from commensura import InputError
 from commensura.settings import SheetSettings
 from commensura.sheets.files.opening import read_table
-from commensura.sheets.files.table import OtherTab
 from commensura.sheets.files.tabs import SeveralTabsError
+from commensura.sheets.table import OtherTab
 
 XLSX = Path("studies.xlsx")
 DATA = [["study", "r", "n"], ["A", 0.1, 20], ["B", -0.2, 1200]]

@@ -16,9 +16,9 @@ from commensura.findings import Finding, marked
 from commensura.history.flips import refuse_flips
 from commensura.running.preflight import later_refusals
 from commensura.settings import Analysis, SheetSettings
-from commensura.sheets.files.table import SheetTable
 from commensura.sheets.loading import read_tables, studies_from_tables
 from commensura.sheets.studies import Studies
+from commensura.sheets.table import SheetTable
 
 Fate: TypeAlias = Literal["used", "left out", "invalid", "not selected"]
 _FILE_SETTINGS = ("studies", "sheet", "layout", "separator", "header_row", "encoding")

@@ -7,10 +7,10 @@ from dataclasses import replace
 from difflib import get_close_matches
 from typing import Any
 
-from commensura.columns import RESULTS
+from commensura.columns import RESULTS, as_read
+from commensura.drafting.checked import Checked
 from commensura.drafting.draft import Draft, case_for
 from commensura.errors import InputError
-from commensura.metrics import METRICS
 from commensura.number_formats import listed
 from commensura.questions import Choice
 from commensura.settings.sheet import SheetSettings
@@ -20,7 +20,7 @@ from commensura.sheets.detectors.guessing.families import Guesses, guess_familie
 from commensura.sheets.detectors.guessing.family import Family
 from commensura.sheets.detectors.guessing.labels import kind_of_statistic
 from commensura.sheets.detectors.guessing.one_group import one_group_families, single_group_families
-from commensura.sheets.files.table import SheetTable
+from commensura.sheets.table import SheetTable
 from commensura.sheets.values.choices import read_choice
 from commensura.sheets.values.compound import labels_in
 from commensura.sheets.vocabulary.names import named_by, statistic_named
@@ -132,7 +132,9 @@ def _with_family(
         choices = [Choice(f"it is right to read {pairs}", settings)] * bool(new)
         return draft.asking("columns", text, *choices, *family.alternatives)
     draft = draft.having({"columns": new}, f"Guessed: {family.support}.").hinting(family.metric)
-    if as_read(family.metric) and "metric" not in draft.settings:  # its columns are ours on no other
+    if (
+        as_read(family.metric) and "metric" not in draft.settings
+    ):  # its columns are ours on no other
         draft = draft.having({"metric": family.metric})
     if question := family.question:
         draft = draft.asking(question.key, question.text, *question.choices)
@@ -227,7 +229,9 @@ def _with_arms(draft: Draft, arms: ArmColumn, family: Family, labels: Mapping[st
             draft = _with_family(draft, replace(each, question=None), {})
             as_arms["columns"] = dict.fromkeys(each.columns) | family.columns
             text += f" As drafted, each row is pooled as a {each.metric} of its own."
-        choices = (Choice(f'"{at}" is the control', arms.with_control(at) | as_arms) for at in every_arm)
+        choices = (
+            Choice(f'"{at}" is the control', arms.with_control(at) | as_arms) for at in every_arm
+        )
         return draft.asking("arms", text, *choices)
     reason = "Each study has a row for each arm. Every other arm is compared with the control."
     draft = draft.having(arms.settings, reason, "numbers")

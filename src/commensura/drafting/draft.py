@@ -11,16 +11,15 @@ from commensura.arrays import Mask
 from commensura.columns import as_read
 from commensura.drafting.checked import Checked, converted
 from commensura.errors import InputError
-from commensura.metrics import METRICS
 from commensura.questions import Choice, Question
 from commensura.settings import Analysis, checked
 from commensura.settings.sheet import SheetSettings
 from commensura.sheets.detectors.contents import Contents
 from commensura.sheets.detectors.guessing.family import Family
-from commensura.sheets.files.table import SheetTable
 from commensura.sheets.loading import studies_from_tables
 from commensura.sheets.reading import Basis, Decision, flattened, merged
 from commensura.sheets.studies import Studies
+from commensura.sheets.table import SheetTable
 from commensura.sheets.values.cells import as_text
 from commensura.wording import row_ranges, shortened
 

@@ -25,9 +25,9 @@ from commensura.sheets.files.editable import editable_workbook
 from commensura.sheets.files.file_types import statistics_program
 from commensura.sheets.files.opening import read_table
 from commensura.sheets.files.paths import package_in, sheet_content, sheet_files
-from commensura.sheets.files.table import SheetTable
 from commensura.sheets.files.tabs import SeveralTabsError
 from commensura.sheets.reading import Decision, flattened
+from commensura.sheets.table import SheetTable
 from commensura.wording import quoted, row_ranges
 
 _MOST_LISTED = 8

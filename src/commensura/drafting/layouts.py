@@ -14,10 +14,10 @@ from commensura.drafting.draft import Outcome
 from commensura.drafting.revman import revman_outcomes
 from commensura.questions import Choice, Question
 from commensura.settings import SheetSettings
-from commensura.sheets.files.table import SheetTable
 from commensura.sheets.layouts.known import SCORES
 from commensura.sheets.layouts.recognising import LaidOut, with_layout
 from commensura.sheets.layouts.signs import against_the_rest, opposed_ready_made
+from commensura.sheets.table import SheetTable
 from commensura.wording import row_ranges
 
 _MOST_OUTCOMES = 12

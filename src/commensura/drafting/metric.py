@@ -19,7 +19,16 @@ _ALTERNATIVES = {
     "d": "If all studies use one scale, mean_difference keeps its units.",
     "odds_ratio": "For trials and cohorts, risk_ratio is easier to interpret.",
 }
-_READY_MADE = ("d", "z", "r", "mean_difference", "ratio_of_means", "odds_ratio", "risk_ratio", "hazard_ratio")
+_READY_MADE = (
+    "d",
+    "z",
+    "r",
+    "mean_difference",
+    "ratio_of_means",
+    "odds_ratio",
+    "risk_ratio",
+    "hazard_ratio",
+)
 
 
 def with_metric(draft: Draft) -> Draft:

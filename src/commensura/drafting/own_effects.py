@@ -10,7 +10,7 @@ from typing import Any
 import numpy as np
 
 from commensura.arrays import Floats, Mask
-from commensura.columns import RESULTS
+from commensura.columns import RESULTS, as_read
 from commensura.drafting.checked import Checked
 from commensura.drafting.draft import Draft, case_for
 from commensura.drafting.metric import with_metric

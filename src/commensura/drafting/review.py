@@ -28,7 +28,7 @@ from commensura.errors import InputError, suggestion
 from commensura.number_formats import counted, listed
 from commensura.questions import Choice
 from commensura.sheets.detectors.kinds import doses, other_kind
-from commensura.sheets.files.table import SheetTable
+from commensura.sheets.table import SheetTable
 from commensura.sheets.vocabulary.words import words_of
 from commensura.wording import quoted
 

@@ -35,6 +35,8 @@ NO_ROUTE = -1
 _NEEDS_DESIGN = ("two_group", "table", "odds_ratio", *OF_GROUPS)
 _READY_MADE = "Compute the effect, and fill in yi and vi."
 _NEEDS_RISK = ("risk_ratio", "risk_difference")
+_RATIOS = ("risk_ratio", "risk_difference", "hazard_ratio")
+_TESTS_OF_RATIOS = ("p", "z", "chi2")
 _WHAT_WOULD_HELP = {
     "two_group": "Give the design that made the two groups.",
     "table": "A table needs the design dichotomized, experiment or natural.",
@@ -122,9 +124,11 @@ def _choose(
         usable = ~marked(own, size, *UNUSABLE)[at]
         decisive = (usable | marked(own, size, "invalid")[at]) & ~_barred(name, earlier, size)[at]
         first = chosen["statistic"][at] == ""
-        taken = ~settled[at] & (decisive | first)
+        # A p that gives nothing alone is the test of the ratio beside it, which has the reason.
+        is_its_test = np.isin(chosen["statistic"][at], _TESTS_OF_RATIOS) & (name in _RATIOS)
+        taken = ~settled[at] & (decisive | first | is_its_test)
         instead = f"A more direct statistic could not be used, so the {STATISTICS[name].words} is."
-        said[name] = [*own, rows.finding(taken & ~first, "assumption", instead)]
+        said[name] = [*own, rows.finding(taken & ~first & decisive, "assumption", instead)]
         values = name, kind, reading.value, reading.variance, np.where(usable, route, NO_ROUTE)
         for column, value in zip(chosen.values(), values, strict=True):
             column[at[taken]] = np.broadcast_to(value, len(rows))[taken]

@@ -17,10 +17,10 @@ from commensura.history.snapshots import rows_as_stored
 from commensura.history.versions import Version, read_history
 from commensura.questions import Choice
 from commensura.settings import ConversionSettings, SheetSettings, checked
-from commensura.sheets.files.table import SheetTable
 from commensura.sheets.loading import studies_from_tables
 from commensura.sheets.reading import merged
 from commensura.sheets.studies import Studies
+from commensura.sheets.table import SheetTable
 from commensura.wording import refusal, row_ranges
 
 Key: TypeAlias = tuple[str, frozenset[tuple[str, str]]]  # a row's study and its cells
@@ -48,7 +48,7 @@ def refuse_flips(
             last.settings.get(name, stated.get(name)) != stated.get(name) for name in flip.before
         ):
             continue
-        other = _read(tables, stated, flip.before)
+        other = _read(tables, stated, flip.before, studies.readings[0].metric)
         if other and (rows := _moved(other, studies, lost, last)):
             choices = {"they were read rightly": flip.before, "they were misread": flip.now}
             raise refusal(
@@ -67,10 +67,15 @@ def _are_settings(given: Mapping[str, Any]) -> bool:
 
 
 def _read(
-    tables: Sequence[SheetTable], stated: dict[str, Any], further: Mapping[str, Any]
+    tables: Sequence[SheetTable],
+    stated: dict[str, Any],
+    further: Mapping[str, Any],
+    metric: str | None,
 ) -> Studies | None:
     with suppress(InputError):
-        return studies_from_tables(tables, [], checked(SheetSettings, merged(stated, further)))
+        return studies_from_tables(
+            tables, [], checked(SheetSettings, merged(stated, further)), metric
+        )
     return None
 
 
@@ -84,7 +89,7 @@ def _flips(
         (table,) = tables
         columns = {header: cells[:-added] for header, cells in table.columns.items()}
         shorter = replace(table, columns=columns, numbers=table.numbers[:-added], findings=[])
-        earlier = _read([shorter], settings.model_dump(mode="json"), {})
+        earlier = _read([shorter], settings.model_dump(mode="json"), {}, studies.readings[0].metric)
         for each in earlier.readings[0].inferences() if earlier else ():
             if each.otherwise and _are_settings(each.settings):
                 yield _Flip(each.settings, each.otherwise)

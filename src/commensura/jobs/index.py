@@ -17,6 +17,7 @@ def run(_settings: None, index: Path) -> None:
             model=RESULTS / name / "model.json",
             reports=REPORTS / name,
             failure=out_of_date_file(name),
+            is_provisional=bool(shown.get("to_confirm")),
             units=shown.get("units"),
             per=shown.get("per"),
         )

@@ -102,7 +102,7 @@ def stage_settings(stage: str, config: Config, name: str) -> str:
 
 
 def index_settings(config: Config) -> str:
-    shown = {"title", "axis_labels", "formats", "units", "per"}
+    shown = {"title", "axis_labels", "formats", "to_confirm", "units", "per"}
     return json.dumps({name: a.model_dump(include=shown) for name, a in config.analyses.items()})
 
 

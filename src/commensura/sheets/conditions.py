@@ -13,8 +13,8 @@ from commensura.arrays import Floats, Mask
 from commensura.columns import COLUMNS
 from commensura.errors import InputError, suggestion
 from commensura.settings.base import CellTest, Condition
-from commensura.sheets.files.table import SheetTable
 from commensura.sheets.source import Source
+from commensura.sheets.table import SheetTable
 from commensura.sheets.values.cells import Cell, as_cell, as_text, folded, is_absent
 from commensura.sheets.values.choices import read_choice
 from commensura.sheets.values.numbers import Distinct, plain, read_numeral

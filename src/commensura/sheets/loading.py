@@ -2,8 +2,8 @@
 
 from collections.abc import Iterable, Iterator, Sequence
 from contextlib import suppress
-from functools import cache, partial
 from dataclasses import asdict, replace
+from functools import cache, partial
 from itertools import accumulate
 from typing import Any
 
@@ -33,10 +33,10 @@ from commensura.sheets.detectors.deciding import by_columns, by_rows
 from commensura.sheets.files.limits import check_rows
 from commensura.sheets.files.opening import read_table, table_from_frame
 from commensura.sheets.files.paths import PathLike, as_paths, passed_over, sheet_files
-from commensura.sheets.files.table import SheetTable
 from commensura.sheets.layouts.recognising import with_layout
 from commensura.sheets.row_table import header_of, table_of
 from commensura.sheets.studies import Studies
+from commensura.sheets.table import SheetTable
 from commensura.sheets.values.cells import Cell, folded
 from commensura.sheets.values.own_columns import own_column
 from commensura.wording import quoted

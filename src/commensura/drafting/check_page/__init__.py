@@ -17,7 +17,7 @@ from commensura.metrics import METRICS
 from commensura.number_formats import counted
 from commensura.report.writers.templating import environment
 from commensura.running import outputs
-from commensura.sheets.files.table import SheetTable
+from commensura.sheets.table import SheetTable
 from commensura.sheets.values.cells import as_text
 from commensura.wording import row_ranges
 

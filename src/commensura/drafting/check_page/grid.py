@@ -14,9 +14,9 @@ from commensura.number_formats import fixed, limit
 from commensura.settings import SheetSettings
 from commensura.sheets.checks.headers import near_misses
 from commensura.sheets.detectors.deciding import by_headers
-from commensura.sheets.files.table import SheetTable
 from commensura.sheets.origins import Origins
 from commensura.sheets.row_table import header_of
+from commensura.sheets.table import SheetTable
 from commensura.sheets.vocabulary.names import find_header
 from commensura.wording import shortened
 

@@ -1,6 +1,6 @@
 """The first page: the finding, the forest plot where it fits, and what was checked."""
 
-from collections.abc import Iterator
+from collections.abc import Collection, Iterator
 
 from commensura.effects.coefficient_types import other_estimands
 from commensura.models.moderators.variables import COEFFICIENT_TYPE
@@ -27,6 +27,7 @@ _QUOTED = ("figure-robustness",)  # has every result that is quoted here
 
 def summary(results: Results, forest: Forest, missing_letters: str) -> Section:
     blocks: list[Block] = [Paragraph(finding.answer(results), style="answer")]
+    blocks += provisional(results.settings.to_confirm.values())
     if results.settings.description:
         blocks.append(Paragraph(results.settings.description, style="aside"))
     checks: list[Block] = [
@@ -40,6 +41,13 @@ def summary(results: Results, forest: Forest, missing_letters: str) -> Section:
     else:
         blocks += [*checks, forest.figure()]
     return Section("summary", "Summary", blocks)
+
+
+def provisional(questions: Collection[str]) -> list[Block]:
+    """While the authors have not confirmed how their sheet was read."""
+    text = "These results rest on a reading of the sheet that is still to be confirmed."
+    asked = (Paragraph(each, style="aside") for each in questions)
+    return [Paragraph(text, lead="Provisional."), *asked] if questions else []
 
 
 def _checks(results: Results, missing_letters: str) -> Iterator[Check]:

@@ -41,6 +41,7 @@ class Listed:
     failure: Path  # exists only while its last run has failed
     units: str | None = None
     per: int | None = None
+    is_provisional: bool = False
 
 
 @dataclass(frozen=True)

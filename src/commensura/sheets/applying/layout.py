@@ -7,11 +7,11 @@ from commensura.columns import RESULTS
 from commensura.findings import Finding
 from commensura.settings.sheet import SheetSettings
 from commensura.sheets.applying.rows import MappedRows
-from commensura.sheets.files.table import SheetTable
 from commensura.sheets.layouts.declaration import RowKind
 from commensura.sheets.layouts.recognising import LaidOut
 from commensura.sheets.layouts.signs import opposed_ready_made
 from commensura.sheets.layouts.stored_estimates import possible_metrics
+from commensura.sheets.table import SheetTable
 from commensura.sheets.vocabulary.names import find_header
 
 

@@ -13,9 +13,9 @@ from commensura.arrays import Floats, Mask
 from commensura.columns import COLUMNS, CORRELATIONS, RESULTS
 from commensura.findings import Finding, Level, restricted
 from commensura.settings.sheet import SheetSettings
-from commensura.sheets.files.table import SheetTable
 from commensura.sheets.reading import Reading
 from commensura.sheets.row_table import NUMBER_COLUMNS, naming
+from commensura.sheets.table import SheetTable
 from commensura.sheets.values.cells import Cell, as_text, is_blank
 from commensura.sheets.values.choices import read_choice
 from commensura.sheets.values.edits import loosely

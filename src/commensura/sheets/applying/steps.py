@@ -10,8 +10,8 @@ from commensura.sheets.applying.long_layout import spread_long_layout
 from commensura.sheets.applying.printed_results import split_results, take_printed_columns
 from commensura.sheets.applying.risks_and_signs import mark_percentages, read_signed_r2
 from commensura.sheets.applying.rows import Cells, MappedRows
-from commensura.sheets.files.table import SheetTable
 from commensura.sheets.reading import Reading
+from commensura.sheets.table import SheetTable
 from commensura.sheets.values.cells import as_text
 from commensura.sheets.values.choices import read_label
 from commensura.sheets.values.edits import recoded

@@ -13,7 +13,7 @@ from commensura.sheets.applying.rows import MappedRows
 from commensura.sheets.detectors.contents import Contents
 from commensura.sheets.detectors.guessing.families import guessed_columns
 from commensura.sheets.detectors.kinds import other_kind
-from commensura.sheets.files.table import SheetTable
+from commensura.sheets.table import SheetTable
 from commensura.sheets.vocabulary.names import find_header
 from commensura.sheets.vocabulary.words import key
 from commensura.wording import quoted

@@ -11,9 +11,9 @@ from commensura.findings import Finding
 from commensura.questions import Choice
 from commensura.settings.sheet import SheetSettings
 from commensura.sheets.applying.layout import is_mapped_by_hand
-from commensura.sheets.files.table import SheetTable
 from commensura.sheets.layouts.recognising import LaidOut
 from commensura.sheets.layouts.signs import against_the_rest, opposed_ready_made
+from commensura.sheets.table import SheetTable
 from commensura.sheets.vocabulary.words import key
 from commensura.wording import quoted, refusal, row_ranges
 

@@ -13,6 +13,7 @@ import pandas as pd
 from commensura.arrays import Floats, Ints, Mask
 from commensura.findings import Finding
 from commensura.sheets.row_table import decimals_of, named_by_cases
+from commensura.sheets.vocabulary.concepts import CITATION
 from commensura.wording import as_setting, row_ranges
 
 _ESTIMATES = ("r", "fisher_z", "d", "g", "yi", "log_odds_ratio", "md")
@@ -95,7 +96,7 @@ def find_pooled_rows(rows: pd.DataFrame, other: pd.DataFrame) -> list[Finding]:
     is_kept = (rows["left_out"] == "").to_numpy()
     is_open = is_kept & ~named_by_cases(rows, "exclude")
     return [
-        _objection(rows, at, parts)
+        _objection(rows, at, parts, numbers)
         for at, parts in sorted(totals.items())
         if is_open[at] and is_kept[parts].any()
     ]
@@ -164,8 +165,16 @@ def _apart_from_their_label(numbers: _Numbers, labels: pd.Series) -> Iterator[_T
                 yield _Total(at, parts)
 
 
-def _objection(rows: pd.DataFrame, at: int, parts: Ints) -> Finding:
+def _objection(rows: pd.DataFrame, at: int, parts: Ints, numbers: _Numbers) -> Finding:
     listed = row_ranges(rows["row"].to_numpy()[parts].tolist())
+    label = numbers.studies[at]
+    is_a_paper = CITATION.search(label) or not np.isnan(rows["year"][at])
+    is_unrelated = is_a_paper and not any(
+        label in each or each in label for each in numbers.studies[parts]
+    )
+    if is_unrelated and numbers.support(at, parts) not in ("events", "means"):
+        message = "its size is the sum of others ({value}). If it is their total, exclude it."
+        return Finding.at("warning", message, at, "study", f"rows {listed}")
     example = {"cases": [{"when": {"study": "its label"}, "set": {"exclude": "a total"}}]}
     message = (
         "the row is the total of others ({value}), whose people it would count twice. Give it, or "

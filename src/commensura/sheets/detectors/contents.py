@@ -7,7 +7,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from commensura.arrays import Floats, Mask
-from commensura.sheets.files.table import SheetTable
+from commensura.sheets.table import SheetTable
 from commensura.sheets.values.cells import Cell, as_text, is_blank
 from commensura.sheets.values.compound import Shape, read_compound
 from commensura.sheets.values.numbers import plain, read_numeral

@@ -6,8 +6,8 @@ from commensura.settings.sheet import SheetSettings
 from commensura.sheets.applying.rows import MappedRows
 from commensura.sheets.applying.steps import arranged, mapped
 from commensura.sheets.detectors import company, designs, meanings, names, printed, studies, units
-from commensura.sheets.files.table import SheetTable
 from commensura.sheets.reading import Proposal, Reading
+from commensura.sheets.table import SheetTable
 
 # These need only the table and what has been decided.
 _OF_HEADERS = (names.layout, names.arm_columns, names.known_names, names.half_a_long_layout)

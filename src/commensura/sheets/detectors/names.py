@@ -10,8 +10,8 @@ from commensura.findings import Level
 from commensura.questions import Choice
 from commensura.sheets.applying.layout import is_mapped_by_hand, reserved_headers
 from commensura.sheets.files.grid import has_content
-from commensura.sheets.files.table import SheetTable
 from commensura.sheets.reading import Proposal, Reading
+from commensura.sheets.table import SheetTable
 from commensura.sheets.values.cells import Cell, as_text, is_absent, is_blank
 from commensura.sheets.values.edits import loosely
 from commensura.sheets.vocabulary.names import KNOWN_NAMES, find_header, named_among

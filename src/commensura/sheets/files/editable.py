@@ -6,7 +6,7 @@ import math
 import xlsxwriter
 
 from commensura.errors import InputError
-from commensura.sheets.files.table import SheetTable
+from commensura.sheets.table import SheetTable
 from commensura.sheets.values.cells import Cell, as_text
 
 _LONGEST_TEXT = 32_767  # that Excel holds in a cell

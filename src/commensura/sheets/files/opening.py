@@ -18,15 +18,10 @@ from commensura.sheets.files.package_files import parts_of
 from commensura.sheets.files.paths import sheet_content
 from commensura.sheets.files.revman_package import read_package
 from commensura.sheets.files.rm5 import read_review
-from commensura.sheets.files.table import (
-    OtherTab,
-    SheetTable,
-    add_columns,
-    choose_header,
-    cut,
-)
+from commensura.sheets.files.table import add_columns, choose_header, cut
 from commensura.sheets.files.tabs import choose_tab
 from commensura.sheets.files.text import decode, split
+from commensura.sheets.table import OtherTab, SheetTable
 from commensura.sheets.values.cells import Cell, as_cell, as_text, folded, tidy
 from commensura.sheets.vocabulary.names import header_score
 from commensura.wording import quoted

@@ -3,52 +3,20 @@
 import re
 from collections import Counter
 from collections.abc import Mapping, Sequence
-from dataclasses import dataclass, field
+from dataclasses import dataclass
 from itertools import zip_longest
-from typing import TYPE_CHECKING
 
 from commensura.errors import InputError
 from commensura.findings import Finding
 from commensura.sheets.files.grid import Grid, has_content
 from commensura.sheets.files.limits import HEADER_SEARCH_ROWS, check_columns, check_rows
 from commensura.sheets.source import place
+from commensura.sheets.table import SheetTable
 from commensura.sheets.values.cells import Cell, as_text, column_letters, is_blank
 from commensura.sheets.vocabulary.names import header_score
 from commensura.wording import row_ranges
 
-if TYPE_CHECKING:
-    from commensura.sheets.layouts.recognising import LaidOut
-
 _NUMBER_LIKE = re.compile(r"[<>≤≥+\-−–]? ?[.,]?\d[\d.,]*")
-
-
-@dataclass(frozen=True)
-class OtherTab:
-    """A tab that was not read, though it looks like a table of studies too."""
-
-    name: str
-    headers: tuple[str, ...]
-    row_count: int
-
-
-@dataclass
-class SheetTable:
-    """Columns under distinct headers. Findings count positions from this table's first row."""
-
-    file: str
-    tab: str | None
-    sha256: str
-    columns: dict[str, Sequence[Cell]]
-    numbers: list[int]
-    separator: str | None = None
-    repeated: dict[str, list[str]] = field(default_factory=dict)  # header -> its numbered forms
-    findings: list[Finding] = field(default_factory=list)
-    layout: "LaidOut | None" = None  # set by `with_layout`, if another program wrote the table
-    other_tabs: tuple[OtherTab, ...] = ()  # none where the settings name the tab
-
-    @property
-    def place(self) -> str:
-        return place(self.file, self.tab)
 
 
 @dataclass(frozen=True)

@@ -6,14 +6,9 @@ from commensura.columns import RESULTS
 from commensura.errors import InputError
 from commensura.findings import Finding
 from commensura.sheets.files.grid import Grid
-from commensura.sheets.files.table import (
-    Header,
-    OtherTab,
-    find_header,
-    holds_figures,
-    looks_like_number,
-)
+from commensura.sheets.files.table import Header, find_header, holds_figures, looks_like_number
 from commensura.sheets.layouts.known import LAYOUTS
+from commensura.sheets.table import OtherTab
 from commensura.sheets.values.cells import Cell, as_text, folded, is_blank
 from commensura.sheets.vocabulary.names import named_by
 from commensura.sheets.vocabulary.words import key

@@ -13,7 +13,6 @@ from commensura.errors import InputError
 from commensura.settings.base import CellTest, Condition
 from commensura.settings.sheet import SheetSettings
 from commensura.sheets.conditions import TypedLevels
-from commensura.sheets.files.table import SheetTable
 from commensura.sheets.layouts.declaration import Headings, Layout, RowKind
 from commensura.sheets.layouts.known import GENERIC_ESTIMATE, LAYOUTS
 from commensura.sheets.layouts.stored_estimates import (
@@ -21,6 +20,7 @@ from commensura.sheets.layouts.stored_estimates import (
     is_interval_from,
     stored_results,
 )
+from commensura.sheets.table import SheetTable
 from commensura.sheets.values.cells import Cell, as_text, is_blank
 from commensura.sheets.values.numbers import rough_numbers
 from commensura.sheets.vocabulary.words import key

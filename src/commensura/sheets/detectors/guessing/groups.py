@@ -419,7 +419,9 @@ class _Pairs:
         events = events or (times and self.pairs.get((outcome, "", "")))
         if events and times and all(map(self.contents.are_counts, events)):
             sizes = self._sizes(outcome, "", events)
-            columns = _by_group({"events": events, "person_time": times} | ({"n": sizes} if sizes else {}))
+            columns = _by_group(
+                {"events": events, "person_time": times} | ({"n": sizes} if sizes else {})
+            )
             support = "both groups have a count of events and a time at risk"
             return Family("counts", columns, support, metric="rate_ratio")
         return self._table(outcome, events) if events else None

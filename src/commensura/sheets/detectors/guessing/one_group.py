@@ -1,18 +1,20 @@
 """Rows that each describe one group: an arm, or the sample of a prevalence, a rate or a mean."""
 
 from collections import defaultdict
-from collections.abc import Collection, Sequence
-from itertools import product
-
-from itertools import permutations
+from collections.abc import Collection, Mapping, Sequence
+from dataclasses import replace
+from itertools import permutations, product
 
 import numpy as np
 
+from commensura.questions import Question
 from commensura.sheets.detectors.contents import Contents, nearly_all, typical
 from commensura.sheets.detectors.guessing.arms import names_an_outcome
 from commensura.sheets.detectors.guessing.family import Family, Kind
+from commensura.sheets.detectors.numbers.reconcile import reconcile
 from commensura.sheets.vocabulary.concepts import ARM, DESCRIBE_PEOPLE, FACTS, STAGES
-from commensura.sheets.vocabulary.words import Words, terms_of
+from commensura.sheets.vocabulary.words import Words, key, terms_of
+from commensura.wording import quoted
 
 _OF_A_MEASURE = {"mean", "sd", "se", "median", "percent", "age", "dose", "weeks", "duration"}
 _MOST_COLUMNS = 12  # of each kind, in the search for one that two others give
@@ -105,7 +107,7 @@ def single_group_families(contents: Contents, of_arms: Sequence[Family]) -> list
 
 def _is_it(what: str, columns: Mapping[str, str]) -> Question:
     """The other group of a comparison may only have been overlooked."""
-    text = f"Is this a review of {what} in one group, from {quoted(columns.values())}? No other is read."
+    text = f"Is this a review of {what} in one group, from {quoted(columns.values())}?"
     return Question("kind", text)
 
 
@@ -145,16 +147,22 @@ def _proportion(contents: Contents, of_arms: Sequence[Family]) -> Family | None:
         return family({"events": events, "n": size}, support, share in named)
     fractions = [at for at in contents.headers if contents.may_be_compound(at)]
     fractions = [at for at in fractions if contents.shape(at) == "fraction"]
-    sizes = [at for at in _with_fact(contents, "n") if contents.are_counts(at) and at not in fractions]
+    sizes = [
+        at for at in _with_fact(contents, "n") if contents.are_counts(at) and at not in fractions
+    ]
     if counted and counted[0]["arm_events"] not in fractions:
         columns = {"events": counted[0]["arm_events"], "n": counted[0]["n"]}
-        return family(columns, _SUPPORT["counts"], len(sizes) == len(counted) == 1 and not of_arms[0].doubt)
+        return family(
+            columns, _SUPPORT["counts"], len(sizes) == len(counted) == 1 and not of_arms[0].doubt
+        )
     if named or (len(shares) == 1 and not fractions):
         share = (named or shares)[0]
         limits = {name: _with_fact(contents, name)[:1] for name in ("ci_low", "ci_high")}
         beside = {"n": sizes[0]} if sizes else {name: at[0] for name, at in limits.items() if at}
         if beside and not contents.shape(share):
-            return family({"proportion": share} | beside, "it is a share of each sample", bool(named))
+            return family(
+                {"proportion": share} | beside, "it is a share of each sample", bool(named)
+            )
     if len(fractions) == 1:
         return family({"events": fractions[0], "n": fractions[0]}, "its cells are as 12/340", True)
     return None
@@ -169,6 +177,8 @@ def _counts_of_a_share(contents: Contents) -> tuple[str, str, str] | None:
     values = {at: contents.counts(at) for at in counts}
     for share, (events, size) in product(shares[:_MOST_COLUMNS], permutations(counts, 2)):
         ratio, stated = values[events] / values[size], contents.numbers(share)
-        if not (ratio > 1).any() and any(reconcile(stated, at * ratio, 0.01).holds() for at in (1, 100)):
+        if not (ratio > 1).any() and any(
+            reconcile(stated, at * ratio, 0.01).holds() for at in (1, 100)
+        ):
             return events, size, share
     return None
