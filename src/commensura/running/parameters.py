@@ -96,8 +96,8 @@ def _merged(base: Any, layer: Any) -> Any:
 def stage_settings(stage: str, config: Config, name: str) -> str:
     settings = config.analyses[name].model_dump(mode="json", include=_STAGE_SETTINGS[stage])
     # Sheets are read again for a new metric only if that changes which headers are ours.
-    if stage in ("sheets", "report"):
-        settings["read_for"] = as_read(config.analyses[name].metric)
+    if stage == "sheets" and (metric := as_read(config.analyses[name].metric)):
+        settings["metric"] = metric
     return json.dumps({"name": name, **settings})
 
 

@@ -4,7 +4,6 @@ import re
 from typing import Annotated, Any, Literal, Self, TypeAlias
 
 from pydantic import AfterValidator, BeforeValidator, Field, field_validator, model_validator
-from pydantic.json_schema import SkipJsonSchema
 
 from commensura.columns import COLUMNS, OF_EVERY_METRIC, columns_on
 from commensura.columns.arms import ARM_COLUMNS
@@ -78,8 +77,6 @@ class SheetSettings(Settings):
     sheet: str | None = Field(
         default=None, description="The workbook tab to read. By default, the one with the studies."
     )
-    # How the workflow's first job learns of a metric that has headers of its own.
-    read_for: SkipJsonSchema[str | None] = Field(default=None, exclude=True)
     layout: Literal["auto", "plain", "revman5", "revman_web", "cma", "metapsy", "metalab"] = Field(
         default="auto",
         description="The program or database that the sheet comes from. auto recognises it by its "

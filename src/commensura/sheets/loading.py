@@ -78,7 +78,6 @@ def studies_from_tables(
     metric: str | None = None,
 ) -> Studies:
     """The rest of `load_studies`, for callers that keep the tables, which stay as typed."""
-    metric = metric or settings.read_for
     if fault := settings.lacks_arms(metric):
         raise NoResultsError(f"Settings, columns: {fault}.")
     tables = [with_layout(table, settings) for table in tables]
