@@ -150,7 +150,7 @@ def test_descriptions_of_the_sample_are_not_two_groups(drafts, words, count):
     random = np.random.default_rng(0)
     columns = {
         estimate: random.normal(0.06, 0.05, count),
-        f"se_{estimate}": 0.05,
+        f"se_{estimate}": 0.03,
         "sample_size": 400,
     }
     columns |= {f"average_{one}": random.uniform(18, 25, count), f"sd_{one}": 6.1}
@@ -358,7 +358,8 @@ def test_other_kinds_of_review_are_named(drafts, rows, kind):
             1 / 3,
         ),
         (
-            "study,pH,P,K,m1,m2,sd_pooled,n1,n2 / A,6,.6,9,11,10,2,9,9 / B,7,21,8,5,4,2,9,9",
+            "study,pH,P,K,m1,m2,sd_pooled,n1,n2 / A,6,.6,9,11,10,2,9,9 / B,7,21,8,5,4,2,9,9 / "
+            "C,7,4,8,5,4,2,9,9",
             "d",
             0.5,
         ),

@@ -204,11 +204,14 @@ def _of_one_group(
             draft = _with_family(draft, family, taken)
     has_other = any(not each.doubt and {*each.columns} & {*RESULTS} for each in guesses.together)
     has_other |= any(name in RESULTS and at not in results for name, at in taken.items())
+    is_a_pair = any(not each.is_contradicted for each in pairs)
     if draft.settings.get("metric") in _OF_ONE_GROUP:
-        arms, has_other = None, False
+        arms, has_other, is_a_pair = None, False, False
     if arms and (arms.is_supported or not has_other):
         drafts = [_with_arms(draft, arms, each, labels) for each in families]
-    elif not has_other and (alone := single_group_families(draft.contents, families)):
+    elif not (has_other or is_a_pair) and (
+        alone := single_group_families(draft.contents, families)
+    ):
         families, drafts = alone, [_with_family(draft, each, {}) for each in alone]
     else:
         return []

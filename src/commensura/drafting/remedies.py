@@ -105,7 +105,7 @@ def without_misread_columns(draft: Draft) -> Draft:
     for name in dict.fromkeys(at.column for at in faults if at.column in draft.headers):
         own = [each for each in faults if each.column == name]
         is_invalid = marked(own, len(checked.fates), "invalid")
-        # A sign that contradicts the means in some rows is a multiplier, however few they are.
+        # A sign that contradicts the means says how a scale runs, however seldom it does.
         is_a_sign = name == "direction" and len(draft.contents.levels(draft.headers[name])) == 2
         if not name or not (is_a_sign or is_invalid.sum() > max(1, _MANY_LOST * len(is_invalid))):
             continue
@@ -117,6 +117,16 @@ def without_misread_columns(draft: Draft) -> Draft:
             back = Choice(f"it is {name}, and those rows are wrong", {"columns": {name: header}})
             return trial if is_a_sign else trial.asking("columns", text, back)
     return draft
+
+
+def without_multiplier(draft: Draft) -> Draft:
+    """1 and −1 that add nothing to the rows' own signs may be what to multiply them by."""
+    header = draft.headers.get("direction")
+    if not header or set(draft.contents.levels(header)) != {"1", "-1"}:
+        return draft
+    trial = draft.having({"columns": {"direction": None}}, "The rows have signs of their own.")
+    one, other = (with_metric(each).checked.conversion for each in (draft, trial))
+    return trial if one and other and one.effects["yi"].equals(other.effects["yi"]) else draft
 
 
 def with_lost_rows_asked(draft: Draft) -> Draft:

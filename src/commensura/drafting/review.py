@@ -23,6 +23,7 @@ from commensura.drafting.remedies import (
     with_lost_rows_asked,
     with_warnings_asked,
     without_misread_columns,
+    without_multiplier,
 )
 from commensura.errors import InputError, suggestion
 from commensura.number_formats import counted, listed
@@ -69,6 +70,7 @@ def _of_a_plain_sheet(start: Draft, outcomes: Sequence[str]) -> list[Draft]:
     named = [replace(draft, name=at.name) for draft, at in zip(divided, names, strict=True)]
     steps = (
         without_misread_columns,
+        without_multiplier,
         without_computed_r,
         with_pairs,
         with_own_effects,

@@ -25,17 +25,19 @@ class Split:
 
 
 def by_sign(y: Floats, columns: Mapping[str, list[str]], studies: Ints) -> Split | None:
-    """Effects of about one size and opposite signs. Its rows are those of the fewer."""
+    """Effects of about one size and opposite signs. Its rows are the fewer, or the negative."""
 
     def p_value(side: Mask) -> float:
         one, other = _sides(y, side, studies)
         if min(len(one), len(other)) < _LEAST_ON_A_SIDE or one.mean() * other.mean() >= 0:
             return 1.0
+        if (len(one), one.mean()) > (len(other), other.mean()):
+            return 1.0
         is_mirrored = 1 / 3 < abs(one.mean() / other.mean()) < 3
         are_clear = all(np.mean(each * each.mean() > 0) >= 0.75 for each in (one, other))
         return _welch(one, other) if is_mirrored and are_clear else 1.0
 
-    return _best(columns, p_value, ~np.isnan(y), fewer_only=True)
+    return _best(columns, p_value, ~np.isnan(y))
 
 
 def by_spread(
@@ -74,19 +76,11 @@ def _sides_of(columns: Mapping[str, list[str]], among: Mask) -> Iterator[tuple[s
 
 
 def _best(
-    columns: Mapping[str, list[str]],
-    p_value: Callable[[Mask], float],
-    among: Mask,
-    fewer_only: bool = False,
+    columns: Mapping[str, list[str]], p_value: Callable[[Mask], float], among: Mask
 ) -> Split | None:
     """With Bonferroni's correction for the number of divisions tried."""
-    sides = _sides_of(columns, among)
-    tried = [
-        Split(header, value, side, p_value(side))
-        for header, value, side in sides
-        if not fewer_only or side[among].mean() <= 0.5
-    ]
-    best = min(tried, key=lambda each: round(np.log(each.p + 1e-300), 6), default=None)
+    tried = [Split(at, value, side, p_value(side)) for at, value, side in _sides_of(columns, among)]
+    best = min(tried, key=lambda each: each.p, default=None)
     return best if best and best.p * len(tried) < _CHANCE else None
 
 
