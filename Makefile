@@ -14,10 +14,15 @@ $(BIN)/uv pip install --quiet --python $(BIN)/python $${index:+--index-url "$$in
 	--constraint constraints.txt --editable '$(2)' 2>.venv/uv.log || $(PIP) --editable '$(2)'
 endef
 
-.PHONY: report test sweep install lint validation benchmark references
+.PHONY: report app test sweep install lint validation benchmark references
 
 report: $(INSTALLED)
 	@$(BIN)/python -m commensura run
+
+# Each review gets a folder in reviews/.
+app: $(INSTALLED)
+	@mkdir -p reviews
+	@cd reviews && ../$(BIN)/python -m commensura open
 
 test: $(TEST_TOOLS)
 	PYTHONDONTWRITEBYTECODE= $(BIN)/python -m pytest --numprocesses auto --maxprocesses 4 --dist loadgroup

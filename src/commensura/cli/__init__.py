@@ -8,6 +8,7 @@ from commensura import __version__
 from commensura.cli.check import check
 from commensura.cli.history import history
 from commensura.cli.init import init
+from commensura.cli.open import open_app
 from commensura.cli.run import run
 from commensura.cli.schedule import schedule
 from commensura.cli.update import update
@@ -25,7 +26,7 @@ class _Commands(click.Group):
 
 @click.group(
     cls=_Commands,
-    commands=[init, check, run, update, history, schedule],
+    commands=[open_app, init, check, run, update, history, schedule],
     context_settings={"help_option_names": ["-h", "--help"]},
 )
 @click.version_option(__version__, prog_name="commensura")

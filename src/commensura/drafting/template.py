@@ -1,7 +1,9 @@
-"""The template workbook: every column, with a note on each and drop-down lists."""
+"""The template workbook: every column, or those of one kind of review, with notes and lists."""
 
 import io
 import textwrap
+from collections.abc import Sequence
+from dataclasses import dataclass
 from itertools import groupby
 from math import inf
 from typing import Any
@@ -22,11 +24,79 @@ _ADVICE = (
 )
 
 
-def template_workbook(metric: str | None = None) -> bytes:
+@dataclass(frozen=True)
+class Kind:
+    """A kind of review, and the few columns that its papers usually fill."""
+
+    title: str
+    description: str
+    metric: str
+    results: str
+
+    @property
+    def columns(self) -> list[str]:
+        return ["study", "year", "effect", *self.results.split(), "exclude"]
+
+
+KINDS = {
+    "means": Kind(
+        "Means in two groups",
+        "A score or a measurement, with its SD, in a treated and a control group.",
+        "d",
+        "n1 m1 sd1 n2 m2 sd2 t reverse",
+    ),
+    "events": Kind(
+        "Events in two groups",
+        "How many in each group had the outcome, or a risk ratio with its interval.",
+        "risk_ratio",
+        "events1 n1 events2 n2 risk_ratio ci_low ci_high",
+    ),
+    "changes": Kind(
+        "Before and after",
+        "Means at pretest and posttest, in a treated and a control group.",
+        "d",
+        "n1 pre_m1 pre_sd1 m1 sd1 n2 pre_m2 pre_sd2 m2 sd2 r_within",
+    ),
+    "correlations": Kind(
+        "Correlations",
+        "The association of two measures, as r or as a test.",
+        "z",
+        "n r spearman t p direction reverse",
+    ),
+    "survival": Kind(
+        "Time to an event",
+        "Hazard ratios with their intervals, or a log-rank test.",
+        "hazard_ratio",
+        "hazard_ratio ci_low ci_high p events n1 n2",
+    ),
+    "odds": Kind(
+        "Odds ratios",
+        "As case-control and cohort studies report them, or their tables.",
+        "odds_ratio",
+        "odds_ratio ci_low ci_high events1 n1 events2 n2",
+    ),
+    "proportions": Kind(
+        "Proportions",
+        "How many of one group had the outcome, as for a prevalence.",
+        "proportion",
+        "events n proportion ci_low ci_high",
+    ),
+    "rates": Kind(
+        "Rates in two groups",
+        "Events over the time at risk, in a treated and a control group.",
+        "rate_ratio",
+        "events1 person_time1 events2 person_time2 rate_ratio ci_low ci_high",
+    ),
+}
+
+
+def template_workbook(metric: str | None = None, names: Sequence[str] = ()) -> bytes:
+    """`names` keeps it short. The guide still lists every column, so that more can be added."""
+    short = [columns_on(metric)[name] for name in names]
     file = io.BytesIO()
     options = {"in_memory": True, "strings_to_formulas": False, "strings_to_urls": False}
     with xlsxwriter.Workbook(file, options) as workbook:
-        _add_studies(workbook, _columns_for(metric))
+        _add_studies(workbook, short or _columns_for(metric))
         _add_guide(workbook, _columns_for(metric))
     return file.getvalue()
 
@@ -46,7 +116,8 @@ def _add_studies(workbook: Any, columns: list[Column]) -> None:
     tab = workbook.add_worksheet("Studies")
     # In a cell formatted as text, a label such as =1+1 or 3-4 stays as it was typed.
     as_text = workbook.add_format({"num_format": "@"})
-    groups = [group for group, _ in groupby(column.group for column in columns)]
+    groups = groupby(column.group for column in columns)
+    bands = [band for band, (_, members) in enumerate(groups) for _ in members]
     shades = [
         workbook.add_format({"bold": True, "bottom": 1, "bg_color": each}) for each in _SHADES
     ]
@@ -55,7 +126,7 @@ def _add_studies(workbook: Any, columns: list[Column]) -> None:
         tab.set_column(
             index, index, 28 if index == 0 else width, None if column.is_number else as_text
         )
-        tab.write_string(0, index, column.name, shades[groups.index(column.group) % 2])
+        tab.write_string(0, index, column.name, shades[bands[index] % 2])
         note = f"{column.description}\n\nValues: {_allowed(column)}."
         tab.write_comment(0, index, note, {"width": 300, "height": 140, "font_size": 10})
         if rule := _rule(column):

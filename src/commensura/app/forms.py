@@ -1,0 +1,228 @@
+"""Forms that follow from the settings' declarations, and the changes that a sent form asks for."""
+
+import json
+from collections.abc import Iterator, Mapping, Sequence
+from copy import deepcopy
+from dataclasses import dataclass, field
+from types import NoneType, UnionType
+from typing import Annotated, Any, Literal, Union, get_args, get_origin
+
+from pydantic.fields import FieldInfo
+
+from commensura.app import controls
+from commensura.app.controls import Control, Form, Shape
+from commensura.app.settings_file import Place, Values, put, remove, value_at
+from commensura.app.yaml_editing import as_read
+from commensura.columns import COLUMNS
+from commensura.columns.arms import ARM_COLUMNS
+from commensura.metrics import METRICS
+from commensura.settings.base import CellTest, Settings
+from commensura.settings.described import inner_groups, plain_settings
+from commensura.settings.reader_names import CHOICE_NAMES, value_name
+
+# A type does not say that a text names a column. A setting that is missing here is typed instead.
+_NAME_COLUMNS = (
+    *("moderators", "regression", "random", "multivariate", "risk_of_bias", "group_by"),
+    *("order_by", "columns", "column", "within", "study_within"),
+)
+_LABELS = CHOICE_NAMES | {
+    "metric": "Effect measure",
+    "where": "Outcome, or other rows to use",
+    "studies": "File",
+    "sheet": "Tab",
+    "level": "Confidence level",
+    "on_invalid": "Invalid rows",
+    "cases": "Rules for some rows",
+}
+_PARTS = {
+    "axis_labels": ("Left end", "Right end"),
+    "group_labels": ("Group 1", "Group 2"),
+    "columns": ("Our name", "Your header"),
+    "where": ("Column", "Condition"),
+    "when": ("Column", "Condition"),
+}
+
+
+@dataclass(frozen=True)
+class Setting:
+    place: Place
+    label: str
+    description: str
+    shape: Shape
+
+    @property
+    def name(self) -> str:
+        return ".".join(self.place)
+
+
+@dataclass(frozen=True)
+class Field:
+    setting: Setting
+    control: Control
+    was: str  # the stored value as the control sends it, by which a change is told
+    error: str = ""
+
+
+@dataclass(frozen=True)
+class Known:
+    """What the review offers to choose from."""
+
+    columns: Sequence[str] = ()
+    options: Mapping[str, Sequence[str]] = field(default_factory=dict)  # by a setting's key
+
+
+def settings_of(group: type[Settings], known: Known, place: Place = ()) -> Iterator[Setting]:
+    for each in plain_settings(group):
+        declared = group.model_fields[each.name]
+        shape = _shape(each.name, declared.annotation, known, declared)
+        yield Setting((*place, each.name), _label(each.name), each.description, shape)
+    for name, inner in inner_groups(group).items():
+        yield from settings_of(inner, known, (*place, name))
+
+
+def _label(key: str) -> str:
+    return _LABELS.get(key) or key.replace("_", " ").capitalize()
+
+
+def _option(key: str, value: str) -> str:
+    if key == "metric" and value in METRICS:
+        noun = METRICS[value].noun
+        return noun[0].upper() + noun[1:]
+    named = value_name(key, value)
+    return {"true": "yes", "false": "no", "docx": "Word"}.get(named, named.replace("_", " "))
+
+
+def _alternatives(annotation: Any) -> list[Any]:
+    if get_origin(annotation) is Annotated:
+        return _alternatives(get_args(annotation)[0])
+    if get_origin(annotation) in (Union, UnionType):
+        return [each for part in get_args(annotation) for each in _alternatives(part)]
+    return [] if annotation is NoneType else [annotation]
+
+
+def _choices(kinds: list[Any]) -> list[str]:
+    if kinds == [bool]:
+        return ["true", "false"]
+    is_fixed = all(get_origin(kind) is Literal for kind in kinds)
+    return [as_read(each) for kind in kinds for each in get_args(kind)] if is_fixed else []
+
+
+def _shape(key: str, annotation: Any, known: Known, declared: FieldInfo | None = None) -> Shape:
+    kinds = _alternatives(annotation)
+    default = None if declared is None or declared.is_required() else declared.default
+    default = as_read(default) if isinstance(default, str | int | float) else None
+    if CellTest in kinds:
+        return controls.Test()
+    if choices := _choices(kinds):
+        blank = f"Default: {_option(key, default)}" if default else "Not set"
+        return controls.Select({each: _option(key, each) for each in choices}, blank)
+    for kind in kinds:
+        if isinstance(kind, type) and issubclass(kind, Settings):
+            return controls.Group(
+                {
+                    name: (_label(name), _shape(name, each.annotation, known, each))
+                    for name, each in kind.model_fields.items()
+                }
+            )
+        if get_origin(kind) is dict:
+            return _entries(key, get_args(kind)[1], known)
+        if get_origin(kind) is list:
+            return _list(key, get_args(kind)[0], known)
+    if key in _NAME_COLUMNS and known.columns:
+        further = ["estimate", "weight"] * (key == "order_by")
+        return controls.Select({each: each for each in (*known.columns, *further)}, "Not set")
+    return controls.Text(
+        default or "", known.options.get(key, ()), key in ("description", "reason")
+    )
+
+
+def _entries(key: str, value: Any, known: Known) -> Shape:
+    ours = [*COLUMNS, *ARM_COLUMNS]
+    by_key = {"columns": ours, "fill": ours, "set": [*ours, *known.columns]}
+    keys = by_key.get(key, known.columns if key in ("where", "when", "recode", "labels") else ())
+    first, second = _PARTS.get(key, ("Name", "Value"))
+    pair = {
+        "key": (first, controls.Text(suggestions=keys)),
+        "value": (second, _shape("where" if key == "subsets" else "", value, known)),
+    }
+    return controls.Entries(controls.Group(pair))
+
+
+def _list(key: str, item: Any, known: Known) -> Shape:
+    if choices := _choices(_alternatives(item)) or known.options.get(key):
+        return controls.Ticks({each: _option(key, each) for each in choices})
+    if key in _NAME_COLUMNS:
+        return controls.Ticks({each: each for each in known.columns}, takes_others=True)
+    if key.endswith("_labels") and key in _PARTS:
+        return controls.Fixed(_PARTS[key])
+    shape = _shape("", item, known)
+    return controls.Lines() if isinstance(shape, controls.Text) else controls.Items(shape)
+
+
+def changes_in(form: Form, settings: Sequence[Setting]) -> dict[Place, Any]:
+    """Only what the user touched, so that nothing else is written."""
+    sent = ((each, form.get(f"was:{each.name}")) for each in settings)
+    read = ((each, json.loads(was), each.shape.read(each.name, form)) for each, was in sent if was)
+    return {each.place: now for each, was, now in read if now != was}
+
+
+def _as_sent(setting: Setting, value: Any) -> Any:
+    control = setting.shape.show(setting.name, setting.label, value)
+    return setting.shape.read(setting.name, Form(control.sent()))
+
+
+def stored_in(group: Settings) -> Values:
+    """What the file sets, each value in its one full form."""
+    values: Values = as_read(group.model_dump(mode="json", exclude_unset=True))
+    return values
+
+
+def fields_for(
+    settings: Sequence[Setting],
+    stored: Values,
+    typed: Mapping[Place, Any],
+    errors: Mapping[Place, str],
+) -> list[Field]:
+    """`typed` holds the changes that could not be saved."""
+    fields = []
+    for each in settings:
+        value = value_at(stored, each.place)
+        control = each.shape.show(each.name, each.label, typed.get(each.place, value))
+        was = json.dumps(_as_sent(each, value))
+        fields.append(Field(each, control, was, errors.get(each.place, "")))
+    return fields
+
+
+def with_changes(
+    values: Values, stored: Values, settings: Sequence[Setting], changes: Mapping[Place, Any]
+) -> Values:
+    values = deepcopy(values)
+    for each in (each for each in settings if each.place in changes):
+        if (now := changes[each.place]) is None:
+            remove(values, each.place)
+        else:
+            was = _as_sent(each, value_at(stored, each.place))
+            put(values, each.place, _patched(value_at(values, each.place), was, now))
+    return values
+
+
+def _patched(typed: Any, was: Any, now: Any) -> Any:
+    """The new value, in which each part that is as it was stays as it was typed in the file."""
+    if was == now and typed is not None:
+        return typed
+    if all(isinstance(each, dict) for each in (typed, was, now)):
+        return {key: _patched(typed.get(key), was.get(key), now[key]) for key in now}
+    if all(isinstance(each, list) for each in (typed, was, now)) and len(typed) == len(was):
+        return [typed[was.index(each)] if each in was else each for each in now]
+    return now
+
+
+def errors_at(message: str, changes: Mapping[Place, Any]) -> dict[Place, str]:
+    """Each fault at the changed setting that it names, or else at every changed setting."""
+    errors: dict[Place, list[str]] = {}
+    for line in message.splitlines():
+        where, _, what = line.partition(": ") if line.startswith("Settings") else ("", "", line)
+        named = [place for place in changes if f" {' > '.join(place)} " in f"{where} "]
+        for place in named or changes:
+            errors.setdefault(place, []).append(what)
+    return {place: " ".join(dict.fromkeys(lines)) for place, lines in errors.items()}
