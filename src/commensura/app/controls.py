@@ -165,6 +165,10 @@ class Items(Shape):
         return [item for item in items if item is not None] or None
 
 
+class Unnamed(list[Any]):
+    """Entries with a key missing or repeated. As a list they are refused, and shown again."""
+
+
 @dataclass(frozen=True)
 class Entries(Shape):
     """Keys of the user's choosing, each with a value."""
@@ -177,10 +181,9 @@ class Entries(Shape):
         return Items(self.pair).show(name, label, pairs)
 
     def read(self, name: str, form: Form) -> Any:
-        """With a key missing or repeated it stays a list, which is refused and shown again."""
         pairs = Items(self.pair).read(name, form) or []
         entries = {pair["key"]: pair.get("value") for pair in pairs if "key" in pair}
-        return (entries if len(entries) == len(pairs) else pairs) or None
+        return (entries if len(entries) == len(pairs) else Unnamed(pairs)) or None
 
 
 _TESTS = {

@@ -2,7 +2,6 @@
 
 import json
 from collections.abc import Iterator, Mapping, Sequence
-from copy import deepcopy
 from dataclasses import dataclass, field
 from types import NoneType, UnionType
 from typing import Annotated, Any, Literal, Union, get_args, get_origin
@@ -11,7 +10,7 @@ from pydantic.fields import FieldInfo
 
 from commensura.app import controls
 from commensura.app.controls import Control, Form, Shape
-from commensura.app.settings_file import Place, Values, put, remove, value_at
+from commensura.app.settings_file import Place, Values, copied, put, remove, value_at
 from commensura.app.yaml_editing import as_read
 from commensura.columns import COLUMNS
 from commensura.columns.arms import ARM_COLUMNS
@@ -173,8 +172,7 @@ def _as_sent(setting: Setting, value: Any) -> Any:
 
 def stored_in(group: Settings) -> Values:
     """What the file sets, each value in its one full form."""
-    values: Values = as_read(group.model_dump(mode="json", exclude_unset=True))
-    return values
+    return copied(group.model_dump(mode="json", exclude_unset=True))
 
 
 def fields_for(
@@ -196,7 +194,7 @@ def fields_for(
 def with_changes(
     values: Values, stored: Values, settings: Sequence[Setting], changes: Mapping[Place, Any]
 ) -> Values:
-    values = deepcopy(values)
+    values = copied(values)
     for each in (each for each in settings if each.place in changes):
         if (now := changes[each.place]) is None:
             remove(values, each.place)
@@ -224,5 +222,7 @@ def errors_at(message: str, changes: Mapping[Place, Any]) -> dict[Place, str]:
         where, _, what = line.partition(": ") if line.startswith("Settings") else ("", "", line)
         named = [place for place in changes if f" {' > '.join(place)} " in f"{where} "]
         for place in named or changes:
+            if isinstance(changes[place], controls.Unnamed):
+                what = "Give each line a name of its own in the first box, or empty the line."
             errors.setdefault(place, []).append(what)
     return {place: " ".join(dict.fromkeys(lines)) for place, lines in errors.items()}

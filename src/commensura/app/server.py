@@ -29,11 +29,6 @@ _HEADERS = {
     "X-Content-Type-Options": "nosniff",
     "Cache-Control": "no-store",
 }
-_REFUSALS = {
-    404: "There is no such page or file. It may have been removed or renamed.",
-    413: f"That is more than {MAX_FILE_BYTES // MEGABYTE} MB, which is the limit. Copy the table "
-    "of studies alone into a new file.",
-}
 
 
 def create_app(workspace: Workspace, token: str) -> Flask:
@@ -77,12 +72,9 @@ def _with_headers(response: Response) -> Response:
 
 
 def _failure(error: Exception) -> tuple[str, int]:
-    if isinstance(error, HTTPException):
-        status = error.code or 400
-        text = _REFUSALS.get(status, "The form was incomplete. Go back, reload it, and try again.")
-    else:
-        status, text = 422 if isinstance(error, InputError) else 500, explained(error)
-    return render_template("failure.html", text=text), status
+    status = error.code if isinstance(error, HTTPException) else None
+    otherwise = 422 if isinstance(error, InputError) else 500
+    return render_template("failure.html", text=explained(error)), status or otherwise
 
 
 class Server:

@@ -12,7 +12,6 @@ import re
 import shutil
 from collections.abc import Iterator
 from contextlib import contextmanager, suppress
-from copy import deepcopy
 from dataclasses import asdict, dataclass
 from functools import cached_property, lru_cache
 from pathlib import Path
@@ -200,18 +199,24 @@ def _paths(config: Config) -> set[str]:
     return sheets | {str(path) for each in related for path in each.values()}
 
 
+def copied(values: Values) -> Values:
+    """Unlike a deep copy, it also parts what an alias has joined."""
+    copy: Values = as_read(values)
+    return copy
+
+
 def analyses_in(values: Values) -> dict[str, Values]:
     """Each analysis with what it takes from `defaults`, and without its empty groups."""
     merged = validated_with_defaults(values, lambda given: given)["analyses"]
     return {
-        name: {key: deepcopy(value) for key, value in own.items() if value is not None}
+        name: {key: as_read(value) for key, value in own.items() if value is not None}
         for name, own in merged.items()
     }
 
 
 def with_analysis(values: Values, name: str, settings: Values) -> Values:
     """The file's values when this analysis, old or new, has these settings and no other changes."""
-    values = deepcopy(values)
+    values = copied(values)
     values["analyses"][name] = own = values["analyses"].get(name) or {}
     before = analyses_in(values)
     for place, value in _differences(before.pop(name), as_read(settings), ()):
@@ -256,7 +261,7 @@ def put(values: Values, place: Place, value: Any) -> None:
         if not isinstance(values.get(key), dict):
             values[key] = {}
         values = values[key]
-    values[place[-1]] = value
+    values[place[-1]] = as_read(value)
 
 
 def remove(values: Values, place: Place) -> None:

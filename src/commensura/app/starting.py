@@ -22,6 +22,7 @@ from commensura.errors import InputError
 from commensura.running.launch import snakefile
 from commensura.settings import DEFAULT_CONFIG, SheetSettings, read_yaml
 from commensura.sheets.files.opening import read_table
+from commensura.sheets.files.paths import sheet_files
 
 _EXAMPLES = snakefile().parent.parent / DEFAULT_CONFIG
 
@@ -36,7 +37,7 @@ def file_name(uploaded: str) -> str:
 
 def require_readable(sheet: Path, settings: SheetSettings) -> None:
     with chdir(sheet.parent):  # so that a message gives the name that the user knows
-        read_table(Path(sheet.name), settings)
+        read_table(sheet_files(sheet.name)[0], settings)
 
 
 def from_sheet(folder: Path, sheet: Path, tab: str | None) -> None:

@@ -41,7 +41,8 @@ def rewritten(text: str, old: dict[str, Any], new: dict[str, Any], remark: str =
     tree, written = yaml.load(text), io.StringIO()
     _update_mapping(tree, old, new, 0)
     yaml.dump(tree, written)
-    return _with_comments(text, written.getvalue(), remark)
+    # The reader takes a no-break space for a space, unless it is escaped.
+    return _with_comments(text, written.getvalue().replace("\u00a0", "\\_"), remark)
 
 
 def _yaml() -> YAML:

@@ -1,6 +1,5 @@
 """Analyse: the settings of an analysis beside its estimate and its plot; adding and removing."""
 
-from copy import deepcopy
 from typing import Any
 
 from flask import Blueprint, request
@@ -9,7 +8,7 @@ from commensura.app import forms, starting
 from commensura.app.pages.shared import Action, Page, add_page, explained, known_columns, uploaded
 from commensura.app.preview import preview
 from commensura.app.reviews import free_name
-from commensura.app.settings_file import Values, value_at, with_analysis
+from commensura.app.settings_file import Values, copied, value_at, with_analysis
 from commensura.errors import InputError
 from commensura.settings import Analysis, Presentation, SheetSettings
 from commensura.wording import quoted
@@ -74,7 +73,7 @@ def _add_from_sheet(page: Page) -> str:
 
 
 def without_analysis(values: Values, name: str) -> Values:
-    values = deepcopy(values)
+    values = copied(values)
     del values["analyses"][name]
     outcomes = value_at(values, ("review", "outcomes"))
     if outcomes in (name, [name]):

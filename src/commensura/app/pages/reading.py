@@ -252,7 +252,9 @@ def _column(page: Page) -> dict[str, Any]:
         "meaning": meanings(checked, index)[header],
         "reasons": list(dict.fromkeys(each.reason for each in decisions if each.header == header)),
         "read": [ours for ours, at in answers.headers_read(checked, index).items() if at == header],
-        "groups": [(name, list(own)) for name, own in groupby(ours.values(), lambda each: each.group)],
+        "groups": [
+            (name, list(own)) for name, own in groupby(ours.values(), lambda each: each.group)
+        ],
         "values": dict(list(values.items())[:_MOST_VALUES]),
         "distinct": len(values),
     }

@@ -12,6 +12,7 @@ from typing import Any, TypeAlias
 
 from flask import Blueprint, abort, current_app, redirect, render_template, request, url_for
 from flask.typing import ResponseReturnValue
+from werkzeug.exceptions import HTTPException
 
 from commensura.app import forms
 from commensura.app.reviews import Shelf, checked_now, sheets_of, stamp
@@ -29,11 +30,17 @@ from commensura.app.starting import file_name
 from commensura.drafting.checked import Checked
 from commensura.errors import InputError
 from commensura.settings import Analysis, SheetSettings
+from commensura.sheets.files.limits import MAX_FILE_BYTES, MEGABYTE
 from commensura.sheets.files.opening import read_table
 from commensura.sheets.files.tabs import SeveralTabsError
 
 # Paths start from the working directory, of which a process has one. Nor is matplotlib threadsafe.
 ONE_AT_A_TIME = threading.RLock()
+_REFUSALS: dict[int | None, str] = {
+    404: "There is no such page or file. It may have been removed or renamed.",
+    413: f"That is more than {MAX_FILE_BYTES // MEGABYTE} MB, which is the limit. Copy the table "
+    "of studies alone into a new file.",
+}
 
 
 @dataclass(frozen=True)
@@ -55,6 +62,8 @@ def folder_of(review: str) -> Path:
 def explained(error: Exception) -> str:
     if isinstance(error, InputError):
         return str(error)
+    if isinstance(error, HTTPException):
+        return _REFUSALS.get(error.code, "The form was incomplete. Reload the page, and try again.")
     if isinstance(error, OSError):
         return (
             f"{error.filename or 'A file'} cannot be used: {error.strerror}. Close it if another "
@@ -194,9 +203,7 @@ def _carry_out(page: Page, actions: Mapping[str, Action]) -> str | None:
     action = request.form.get("do", "")
     if not action.startswith("settings"):  # a form of settings first notes what was typed
         page.file.require_version(request.form.get("version"))
-    if not (found := {**actions, **everywhere}.get(action)):
-        raise InputError("The form was incomplete. Reload the page, and try again.")
-    return found(page)
+    return ({**actions, **everywhere}.get(action) or abort(400))(page)
 
 
 def _shown(page: Page, name: str, view: View) -> tuple[str, int]:
