@@ -21,8 +21,9 @@ from commensura.sheets.conditions import TypedLevels, in_words
 from commensura.sheets.detectors.deciding import by_headers
 from commensura.sheets.files.opening import read_table
 from commensura.sheets.files.paths import sheet_files
-from commensura.sheets.files.table import SheetTable, looks_like_number
+from commensura.sheets.files.table import looks_like_number
 from commensura.sheets.files.tabs import SeveralTabsError
+from commensura.sheets.table import SheetTable
 from commensura.sheets.values.cells import as_text, is_absent
 
 _LABELS = ("study", "author", "year", "effect")

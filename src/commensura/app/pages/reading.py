@@ -32,8 +32,8 @@ from commensura.errors import InputError
 from commensura.metrics import METRICS
 from commensura.number_formats import counted
 from commensura.settings import Analysis, SheetSettings
-from commensura.sheets.files.table import SheetTable
 from commensura.sheets.reading import merged
+from commensura.sheets.table import SheetTable
 from commensura.sheets.values.cells import as_text, is_absent
 from commensura.wording import row_ranges
 
