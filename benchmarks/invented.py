@@ -50,6 +50,23 @@ def tables(size: int = 200) -> list[Row]:
     return [{name: source.randint(*ends) for name, ends in limits.items()} for _ in range(size)]
 
 
+def proportions(size: int = 200) -> list[Row]:
+    """A prevalence of about 5%, with some studies that have no events."""
+    source = random.Random(6)
+
+    def study() -> Row:
+        n, risk = source.randint(20, 500), 1 / (1 + math.exp(source.gauss(3, 0.8)))
+        return {"events": sum(source.random() < risk for _ in range(n)), "n": n}
+
+    return [study() for _ in range(size)]
+
+
+def million_people(size: int = 10) -> list[Row]:
+    source = random.Random(7)
+    arms = {"n1": 500_000, "events2": 250_000, "n2": 500_000}
+    return [{"events1": source.randint(230_000, 300_000), **arms} for _ in range(size)]
+
+
 def revman_rows(outcomes: int = 20, trials: int = 8) -> list[Row]:
     """RevMan Web's data rows. Outcomes are dichotomous and continuous in turn."""
     chance = random.Random(5)

@@ -12,7 +12,7 @@ ENVIRONMENT = HERE.parent / ".venv-peers"
 REQUIREMENTS = HERE / "requirements.txt"
 PYTHON = ENVIRONMENT / "bin" / "python"
 PYTHON_PEERS = ("PyMARE", "PyMetaAnalysis", "pimeta")
-R_PACKAGES = ("metafor", "clubSandwich")
+R_PACKAGES = ("metafor", "clubSandwich", "lme4")
 
 
 @dataclass(frozen=True)
@@ -34,7 +34,8 @@ def _python_peer(name: str) -> Contender:
 
 COMMENSURA = Contender("commensura", (sys.executable, HERE / "contenders" / "with_commensura.py"))
 METAFOR = Contender("metafor", ("Rscript", HERE / "contenders" / "with_metafor.R"), ("metafor",))
-METAFOR_ROBUST = Contender("metafor with clubSandwich", METAFOR.command, R_PACKAGES)
+METAFOR_ROBUST = Contender("metafor with clubSandwich", METAFOR.command, R_PACKAGES[:2])
+METAFOR_GLMM = Contender("metafor with lme4", METAFOR.command, ("metafor", "lme4"))
 PYMARE, PYMETAANALYSIS, PIMETA = map(_python_peer, PYTHON_PEERS)
 
 

@@ -5,13 +5,22 @@ import sys
 import tempfile
 from collections.abc import Callable, Iterator
 from dataclasses import dataclass
-from functools import cache
+from functools import cache, partial
 from pathlib import Path
 
 import invented
 from agreement import Answers, differences, disagreements
 from markdown import duration, figure, note_target, table
-from peers import COMMENSURA, METAFOR, METAFOR_ROBUST, PIMETA, PYMARE, PYMETAANALYSIS, Contender
+from peers import (
+    COMMENSURA,
+    METAFOR,
+    METAFOR_GLMM,
+    METAFOR_ROBUST,
+    PIMETA,
+    PYMARE,
+    PYMETAANALYSIS,
+    Contender,
+)
 from processes import CommandFailed, run
 
 HEADERS = [
@@ -62,6 +71,12 @@ PARTS = {
             [Rival(METAFOR, 100), Rival(PYMARE, 1), Rival(PYMETAANALYSIS, 1), Rival(PIMETA, 1)],
         )
     ],
+    "counts": [
+        Work("`glmm`, 200 proportions", "counts", invented.proportions, [Rival(METAFOR_GLMM, 20)]),
+        Work("`glmm`, 1,000 proportions", "counts", partial(invented.proportions, 1_000), []),
+        Work("`glmm`, 10,000 proportions", "counts", partial(invented.proportions, 10_000), []),
+        Work("`glmm`, 10 tables of a million people", "counts", invented.million_people, []),
+    ],
     "leave-one-out": [
         Work(
             "leave-one-out, 1,000 studies",
@@ -104,6 +119,8 @@ def compare(parts: list[str], problems: list[str]) -> str:
 
 def _rows(work: Work, problems: list[str]) -> Iterator[list[str]]:
     ours = _measure(COMMENSURA, work.task, work.data)
+    if not work.rivals:
+        yield [work.title, "none", duration(ours.seconds)]
     for rival in work.rivals:
         start = [work.title, rival.contender.name + rival.remark, duration(ours.seconds)]
         if absent := rival.contender.absent:

@@ -1,4 +1,4 @@
-# Four examples. To analyse your own sheet, replace them with an entry of your own.
+# Five examples. To analyse your own sheet, replace them with an entry of your own.
 # Every setting is listed in docs/settings.md.
 analyses:
   anxiety-depression:
@@ -36,6 +36,18 @@ analyses:
     model:
       moderators: [latitude, allocation]
     forest: {order_by: year}
+
+  smell-loss:
+    title: The prevalence of loss of smell in people with COVID-19
+    description: >-
+      The 35 studies of the review by Hannum et al. (2020), from the data set dat.hannum2020 in the
+      R package metadat.
+    studies: config/smell-loss.csv
+    metric: proportion
+    model:
+      pooling: glmm
+      moderators: [assessment]
+    forest: {group_by: assessment, order_by: estimate}
 
   design-tour:
     title: A tour of the designs (invented data)

@@ -21,6 +21,12 @@ def multilevel(columns: Columns) -> Timed:
     return lambda: cm.fit(effects, dependence="multilevel", test="cr2").to_dict()["overall"]
 
 
+def counts(columns: Columns) -> Timed:
+    sheet = pd.DataFrame(columns).assign(study=lambda rows: "Study " + rows.index.astype(str))
+    effects = cm.convert(sheet, "proportion" if "events" in columns else "odds_ratio")
+    return lambda: cm.fit(effects, pooling="glmm").to_dict()["overall"]
+
+
 def tetrachoric(columns: Columns) -> Timed:
     cells = columns.values()
 
@@ -38,4 +44,4 @@ def convert(columns: Columns) -> Timed:
 
 
 if __name__ == "__main__":
-    serve(fit, leave_one_out, multilevel, tetrachoric, convert)
+    serve(counts, fit, leave_one_out, multilevel, tetrachoric, convert)

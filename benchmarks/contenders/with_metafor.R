@@ -20,6 +20,11 @@ fit <- function(rows) function() {
     pi_low = prediction$pi.lb, pi_high = prediction$pi.ub)
 }
 
+counts <- function(rows) function() {
+  model <- rma.glmm(measure = "PLO", xi = rows$events, ni = rows$n, nAGQ = 25, test = "t")
+  answers_of(model)[c("estimate", "se", "ci_low", "ci_high", "tau2", "i2")]
+}
+
 # The first few refits: leave1out() takes many minutes for all, and cannot stop early.
 leave_one_out <- function(rows) function() {
   refit <- function(study) unlist(answers_of(rma(rows$yi[-study], rows$vi[-study])))

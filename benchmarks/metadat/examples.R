@@ -39,6 +39,18 @@ pooled <- function(name, metric, sheet, effects, ..., tau2 = "REML", test = "z",
   }
 }
 
+for (name in c("hart1999", "nielweise2008")) {
+  sheet <- columns(of(name), events1 = x1i, person_time1 = t1i, events2 = x2i, person_time2 = t2i)
+  effects <- escalc("IRR", x1i = x1i, t1i = t1i, x2i = x2i, t2i = t2i, data = of(name))
+  pooled(name, "rate_ratio", sheet, effects)
+}
+for (name in c("debruin2009", "hannum2020", "obrien2003", "pritz1997")) {
+  sheet <- of(name)[if (name == "obrien2003") c("cases", "total") else c("xi", "ni")]
+  sheet <- setNames(as.data.frame(sheet), c("events", "n"))
+  effects <- escalc("PLO", xi = events, ni = n, data = sheet)
+  pooled(name, "proportion", sheet, effects, pooling = "inverse_variance", note = "as logits")
+}
+
 counts <- function(data, ...) {
   setNames(columns(data, ...), c("events1", "n1", "events2", "n2"))
 }
@@ -196,9 +208,7 @@ beyond <- list(
   "multivariate models, with a mean for each outcome or time" = c(
     "berkey1998", "craft2003", "fine1993", "ishak2007", "kalaian1996"
   ),
-  "the proportion in a single group" = c("debruin2009", "hannum2020", "obrien2003", "pritz1997"),
   "crossed or phylogenetic random effects" = c("lim2014", "mccurdy2020", "moura2021"),
-  "ratios of incidence rates" = c("hart1999", "nielweise2008"),
   "reliability coefficients" = I("bonett2010")
 )
 everything <- sub("dat.", "", data(package = "metadat")$results[, "Item"], fixed = TRUE)

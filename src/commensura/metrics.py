@@ -277,6 +277,11 @@ _METRICS = (
             "conditional_poisson", ("events1", "person_time1", "events2", "person_time2"), "IRR"
         ),
     ),
+    replace(
+        _ratio("ratio", "Ratio", "ratio", "ratios"),
+        plural="ratios, pooled as logarithms",
+        axis_title="Ratio",
+    ),
     _unbounded("coefficient", "b", "coefficients, as the studies reported them"),
     _unbounded(
         "proportion",

@@ -51,7 +51,7 @@ def test_the_example_gives_the_papers_result_as_the_library_does_and_only_once(c
 
 def test_the_default_target_is_every_report_and_a_config_file_replaces_the_examples(clone):
     planned = snakemake(clone, "--dry-run").stdout
-    for name in ("anxiety-depression", "asthma-education", "design-tour"):
+    for name in ("anxiety-depression", "asthma-education", "smell-loss", "design-tour"):
         assert f"reports/{name}/report.html" in planned
         assert f"reports/{name}/report.pdf" in planned
     (clone / "mine.yaml").write_text(

@@ -456,6 +456,7 @@ $defs:
         - risk_difference
         - hazard_ratio
         - rate_ratio
+        - ratio
         - coefficient
         - proportion
         - rate

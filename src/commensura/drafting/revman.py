@@ -70,7 +70,7 @@ _NOT_POOLED = Question(
     "The review in RevMan shows these studies without a total. Should they be pooled? If not, "
     "delete this analysis.",
 )
-_RATIOS = ("hazard_ratio", "odds_ratio", "risk_ratio", "ratio_of_means")
+_RATIOS = ("hazard_ratio", "odds_ratio", "risk_ratio", "rate_ratio", "ratio_of_means")
 _DIFFERENCES = ("mean_difference", "d", "risk_difference")
 _ESTIMATORS = {"none": "it was a fixed effect", "DL": "tau² was by DL", "REML": "tau² was by REML"}
 _MOST_DOMAINS = 12  # that the risk_of_bias setting takes
@@ -286,7 +286,8 @@ class _Review:
         analysis.title += f" ({stated or f'{what} of unstated kind'})"
         text = f"The file does not say which {what} this is, so the metric is a guess. Which is it?"
         analysis.ask("metric", text, *_metrics(choices))
-        return Measure("hazard_ratio" if is_ratio else "mean_difference")
+        ratio = "hazard_ratio" if analysis.kind == "o_minus_e" else "ratio"
+        return Measure(ratio if is_ratio else "mean_difference")
 
     def find_poolings(self, analysis: _Analysis) -> None:
         measure = analysis.measures[0]

@@ -117,6 +117,12 @@ ROUTES: dict[MetricName, MetricRoutes] = {
     "risk_difference": risks.TO_RISK_DIFFERENCE,
     "hazard_ratio": hazards.TO_HAZARD_RATIO,
     "rate_ratio": one_group.TO_RATE_RATIO,
+    "ratio": MetricRoutes(
+        (READY_MADE,),
+        first=("yi",),
+        advice="Give its logarithm as yi, with vi or sei.",
+        reads_others=False,
+    ),
     "coefficient": one_group.TO_COEFFICIENT,
     "proportion": one_group.TO_PROPORTION,
     "rate": one_group.TO_RATE,

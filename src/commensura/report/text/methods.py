@@ -259,7 +259,7 @@ def _inference(results: Results, cite: Citing) -> Iterator[str]:
         "intervals used "
         f"{cite(*_TESTS[choices.test])}."
     )
-    q = "the likelihood-ratio statistic, Q," if results.is_exact else "Cochran's Q"
+    q = "Q (the lesser of the deviance and Pearson's χ²)" if results.is_exact else "Cochran's Q"
     yield f"Heterogeneity was described by {q} and {cite('I²', 'higgins2002')}."
     if overall.breslow_day:
         test = cite("the Breslow–Day test with Tarone's correction", "breslow1980", "tarone1985")
