@@ -15,7 +15,7 @@ rule sheets:
     params:
         job=parameters.JOB_COMMAND,
         settings=settings_for("sheets"),
-        content=of_analysis(reruns.sheet_digest),
+        content=sheet_content,
         release=RELEASE,
     shell:
         "{params.job} sheets {log:q} {params.settings:q} studies={output.studies:q}"
@@ -128,7 +128,7 @@ rule publish:
         derived=lambda wildcards: outputs.derived_results(wildcards.analysis),
         # Snakemake forgets a stage that failed. These two show that the results are still old.
         settings=settings_for("history"),
-        content=of_analysis(reruns.sheet_digest),
+        content=sheet_content,
         release=RELEASE,
     shell:
         "(rm -f {params.derived:q} && cp {input:q} {params.folder:q}) 2> {log:q}"

@@ -4,7 +4,8 @@ import re
 from snakemake.exceptions import WorkflowError
 
 from commensura.errors import InputError
-from commensura.running import outputs, parameters, reruns
+from commensura.running import manuscript, outputs, parameters, reruns
+from commensura.running.shared_sheets import SheetStates
 from commensura.running.supervision import Run
 from commensura.validation import layout
 
@@ -15,17 +16,13 @@ except InputError as error:
 
 CONFIG = RUN.config
 RELEASE = reruns.release_digest()
+SHEETS = SheetStates(CONFIG, RELEASE)
 STAGES = f"{outputs.STAGES}/{{analysis}}"
 VALIDATION_SIZE = CONFIG.validation.size
 
 
 wildcard_constraints:
     analysis="|".join(map(re.escape, CONFIG.analyses)),
-
-
-def of_analysis(function):
-    """Turn a function of an analysis's settings into one of a job's wildcards."""
-    return lambda wildcards: function(CONFIG.analyses[wildcards.analysis])
 
 
 def settings_for(stage):
@@ -41,7 +38,13 @@ def named_inputs(wildcards, input):
 
 def sheet_inputs(wildcards):
     RUN.planned()  # every analysis starts from its sheets
-    return reruns.sheet_inputs(CONFIG.analyses[wildcards.analysis])
+    provenance, *sheets = reruns.sheet_inputs(CONFIG.analyses[wildcards.analysis])
+    is_spared = SHEETS.of(wildcards.analysis).is_spared
+    return [provenance, *(map(ancient, sheets) if is_spared else sheets)]
+
+
+def sheet_content(wildcards):
+    return SHEETS.of(wildcards.analysis).content
 
 
 def index_digest(_wildcards):
@@ -49,8 +52,13 @@ def index_digest(_wildcards):
     return parameters.index_digest(CONFIG)
 
 
+def review_inputs(_wildcards):
+    RUN.planned()
+    return manuscript.inputs(CONFIG)
+
+
 def final_files():
-    files = [outputs.INDEX]
+    files = [outputs.INDEX, *manuscript.final_files(CONFIG)]
     for name, analysis in CONFIG.analyses.items():
         files += outputs.final_files(name, analysis)
     return list(map(str, files))

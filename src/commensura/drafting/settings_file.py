@@ -1,5 +1,6 @@
 """A new review's config.yaml: what it uses, what it asks, and where the other settings are."""
 
+import re
 from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import dataclass
 from typing import Any, NamedTuple
@@ -13,6 +14,10 @@ _HOW_TO_EDIT = (
     "the folder that holds config/. Every other setting is in commensura's docs/settings.md."
 )
 _TO_CONFIRM = "Answer each, then delete its line. Until then the reports say Provisional."
+_REVIEW = (
+    "One manuscript, in reports/review.html, .pdf and .docx. docs/manuscript.md says how to add "
+    "GRADE ratings and the PRISMA diagram."
+)
 _ORDER = (
     *("title", "studies", "sheet", "layout", "conventions", "metric", "where", "arms"),
     *("group_labels", "study_within", "columns", "cases", "recode", "n1_is_total", "fill"),
@@ -40,6 +45,7 @@ class _Line(NamedTuple):
 
 def settings_text(opening: Sequence[str], entries: Sequence[Entry]) -> str:
     text = [*(line for each in (*opening, _HOW_TO_EDIT) for line in explanation(each)), ""]
+    text += _review([entry.name for entry in entries])
     lines = [_lines(entry) for entry in entries]
     shared = _shared(lines) if entries[1:] else []
     text += ["defaults:", *_written(shared, STEP), ""] * bool(shared) + ["analyses:"]
@@ -49,6 +55,23 @@ def settings_text(opening: Sequence[str], entries: Sequence[Entry]) -> str:
         text += [line for each in entry.comments for line in explanation(each, STEP * 2, STEP)]
         text.append("")
     return "\n".join(text).rstrip() + "\n"
+
+
+def _review(names: list[str]) -> list[str]:
+    """A summary of findings is of one comparison, and RevMan numbers its analyses by comparison."""
+    numbered = [match[1] for name in names if (match := re.match(r"(\d+)\.\d+-", name))]
+    first = []
+    if len(numbered) == len(names) and len(set(numbered)) > 1:
+        first = [name for name, at in zip(names, numbered, strict=True) if at == numbered[0]]
+    chosen = explanation("Those of the first comparison. Without this list, all are shown.", STEP)
+    chosen += [f"{STEP}outcomes:", *(f"{STEP * 2}- {flow(name)}" for name in first)]
+    return [
+        *explanation(_REVIEW),
+        "review:",
+        f"{STEP}title: Systematic review",
+        *chosen * bool(first),
+        "",
+    ]
 
 
 def _shared(lines: list[list[_Line]]) -> list[_Line]:

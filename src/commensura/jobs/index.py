@@ -4,6 +4,7 @@ import json
 from pathlib import Path
 
 from commensura.report.writers.index import Listed, render_index
+from commensura.running import manuscript
 from commensura.running.outputs import REPORTS, RESULTS, out_of_date_file
 from commensura.running.parameters import LISTED
 
@@ -23,4 +24,9 @@ def run(_settings: None, index: Path) -> None:
         )
         for name, shown in json.loads(LISTED.read_bytes()).items()
     ]
-    index.write_text(render_index(analyses), encoding="utf-8")
+    whole = [
+        path.name
+        for path in (*manuscript.FORMATS.values(), manuscript.OUT_OF_DATE)
+        if path.exists()
+    ]
+    index.write_text(render_index(analyses, whole), encoding="utf-8")

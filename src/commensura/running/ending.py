@@ -8,7 +8,7 @@ from contextlib import suppress
 from pathlib import Path
 
 from commensura.history.layout import HISTORY
-from commensura.running import outputs
+from commensura.running import manuscript, outputs
 from commensura.running.check_page import PageRenewal
 from commensura.running.internals import PlannedJob
 from commensura.running.job import FAILED, run_job
@@ -57,6 +57,8 @@ def end_run(
         lines += provisional_lines(config.analyses[name].to_confirm)
         lines += warning_lines(notices)
     if by_analysis:
+        said, unrenewed = manuscript.end_run(config, jobs, has_failures=bool(problems))
+        lines, problems = [*lines, *said], [*problems, *unrenewed]
         _redraw_index(started)
         lines += _abandoned(config)
     if unexplained and held_all:
@@ -69,6 +71,7 @@ def mark_all_out_of_date(reason: str, configfile: Path | None) -> None:
     """For settings that cannot be read, which leave no analysis up to date."""
     for name in outputs.reported_analyses():
         outputs.mark_out_of_date(name, reason)
+    manuscript.mark_out_of_date(reason)
     _redraw_index(time.time())
     PageRenewal(configfile).finish()
 
@@ -82,7 +85,7 @@ def _redraw_index(started: float) -> None:
 
 def _changed_since(moment: float) -> bool:
     """A folder's time changes whenever a file is put into it or taken out."""
-    paths = [*outputs.RESULTS.glob("*/"), *outputs.REPORTS.glob("*/")]
+    paths = [outputs.REPORTS, *outputs.RESULTS.glob("*/"), *outputs.REPORTS.glob("*/")]
     paths += Path().glob(str(outputs.out_of_date_file("*")))
     return any(path.stat().st_mtime >= moment for path in paths)
 

@@ -25,7 +25,7 @@ from commensura.running.workers import close_all, serve
 GROUPS = (
     ("sheets", "effects", "model", "sensitivity", "history"),
     ("cross_check",),
-    ("pages", "exhibits", "docx", "r_script", "index"),
+    ("pages", "exhibits", "docx", "r_script", "index", "review"),
     ("pdf",),
 )
 _JOBS = tuple(job for group in GROUPS for job in group)

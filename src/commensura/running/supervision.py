@@ -11,13 +11,15 @@ from typing import Any
 
 from commensura.errors import InputError
 from commensura.metrics import METRICS
-from commensura.running import ending, outputs, parameters, reruns
+from commensura.running import ending, manuscript, outputs, parameters, reruns
 from commensura.running.check_page import PageRenewal
 from commensura.running.internals import Snakemake
 from commensura.running.locks import mark_as_running
 from commensura.running.outcome import OUTCOME_FILE, Outcome
 from commensura.running.preloading import Preloader
 from commensura.settings import DEFAULT_CONFIG, Config
+
+_JOB_OF_RULE = {"review_pdf": "pdf", "review_docx": "review"}
 
 
 class Run:
@@ -49,6 +51,7 @@ class Run:
             self._snakemake.extend_until(("effects", "model", "sensitivity"), "publish")
             if not self._snakemake.is_rehearsal:
                 parameters.list_analyses(self.config)
+                manuscript.list_settings(self.config)
             if self._snakemake.means_to_execute:
                 self._page = PageRenewal(self._sole_config_file(), self.config)
 
@@ -58,7 +61,7 @@ class Run:
         if ending.locked_outputs(due):
             self._snakemake.fail_unstarted(lambda job: bool(ending.locked_outputs([job])))
         if self._snakemake.is_local:
-            self._preloader.serve({job.rule for job in due})
+            self._preloader.serve({_JOB_OF_RULE.get(job.rule, job.rule) for job in due})
         else:
             self._preloader.close()
         # Should the run be killed, nothing later could say so.
@@ -66,6 +69,8 @@ class Run:
             reports = [path for path in job.outputs if path.is_relative_to(outputs.REPORTS)]
             if job.analysis and any(path.exists() for path in reports):
                 outputs.mark_out_of_date(job.analysis, "It is still at work, or was killed.")
+        if any(map(manuscript.is_ours, due)):
+            manuscript.mark_out_of_date("It is still at work, or was killed.")
 
     def _read_config(self, module_config: Mapping[str, Any]) -> Config:
         files = self._snakemake.config_files

@@ -29,7 +29,7 @@ UPGRADES = ("large_effect", "dose_response", "opposing_confounding")
 LEVELS = ("very low", "low", "moderate", "high")
 STEPS = {"serious": -1, "very_serious": -2, "present": 1, "very_large": 2}
 
-_RISKS: dict[Judgement, str] = {
+RISKS: dict[Judgement, str] = {
     "low": "at low risk",
     "some concerns": "of some concern",
     "high": "at high risk",
@@ -108,7 +108,7 @@ def participants(results: Results) -> int | None:
 
 def weight_by_risk(results: Results) -> dict[Judgement, float]:
     """In percent. Empty where no study was judged."""
-    judged, shares = results.sensitivity.risk_of_bias, dict.fromkeys(_RISKS, 0.0)
+    judged, shares = results.sensitivity.risk_of_bias, dict.fromkeys(RISKS, 0.0)
     if not judged or not judged.domains:
         return {}
     for position, weight in enumerate(results.weights):
@@ -120,7 +120,7 @@ def _risk_of_bias(results: Results) -> tuple[str, Concern | None]:
     judged, shares = results.sensitivity.risk_of_bias, weight_by_risk(results)
     if not judged or not shares:
         return "The sheet has no judgements of these studies.", None
-    parts = listed(f"{percent(share, 0)} is {_RISKS[risk]}" for risk, share in shares.items())
+    parts = listed(f"{percent(share, 0)} is {RISKS[risk]}" for risk, share in shares.items())
     text = sentences(risk_of_bias.tally(results, judged), f"Of the weight, {parts}.")
     verdict = next(each for each in results.sensitivity.verdicts if each.family == "risk_of_bias")
     if verdict.status != "not_run" and (refit := verdicts.furthest(results, verdict.family).result):

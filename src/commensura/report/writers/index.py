@@ -25,6 +25,7 @@ _FILES = {
     "methods.md": "methods",
     "reproduce.R": "R script",
 }
+_OF_THE_REVIEW = {".html": "manuscript", ".pdf": "PDF", ".docx": "Word"}
 _RATIO_ENDS = (1.1, 1.25, 1.5, 2, 5, 10, 20, 100, 1000)
 _LONGEST_REACH = 4  # times the median, so that one wide interval does not squeeze the others
 
@@ -69,8 +70,11 @@ class _Plot:
     has_null: bool = True
 
 
-def render_index(analyses: Sequence[Listed]) -> str:
-    """An analysis that failed shows no numbers, since they may be old or may be what failed."""
+def render_index(analyses: Sequence[Listed], whole: Sequence[str] = ()) -> str:
+    """An analysis that failed shows no numbers, since they may be old or may be what failed.
+
+    `whole` names the manuscript's files that exist.
+    """
     findings = {
         each.name: finding
         for each in analyses
@@ -82,7 +86,22 @@ def render_index(analyses: Sequence[Listed]) -> str:
     }
     plots = {name: _plot(finding, findings) for name, finding in findings.items()}
     template = environment().get_template("index.html")
-    return template.render(analyses=analyses, findings=findings, links=links, plots=plots)
+    return template.render(
+        analyses=analyses,
+        findings=findings,
+        links=links,
+        plots=plots,
+        versions={each.name: _version(each) for each in analyses},
+        whole={file: _OF_THE_REVIEW.get(Path(file).suffix) for file in whole},
+    )
+
+
+def _version(analysis: Listed) -> str:
+    try:
+        changes = json.loads(analysis.model.with_name("changes.json").read_bytes())
+        return f"Version {changes['version']}, {changes['details']['after']['date'][:10]}"
+    except (OSError, ValueError, KeyError, TypeError):
+        return ""
 
 
 def _read(analysis: Listed) -> _Finding | None:
