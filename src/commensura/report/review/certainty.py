@@ -135,7 +135,7 @@ def _risk_of_bias(results: Results) -> tuple[str, Concern | None]:
 
 def _named(results: Results, limits: list[float]) -> str:
     if limits == [0]:
-        return "no effect"
+        return f"{results.scale.null} (no effect)"
     values = listed(results.scale.value(each) for each in limits)
     return f"the smallest effect of interest ({values})"
 
@@ -200,7 +200,7 @@ def _imprecision(results: Results) -> tuple[str, Concern | None]:
         return f"{text}. Only the authors know whether that is narrow enough.", None
     if within := crossed(results, interval.ci_low, interval.ci_high):
         text += f". It includes {_named(results, within)}."
-        text += " With no smallest_effect set, that is all we can hold it against." * (
+        text += " Set smallest_effect to judge whether it also includes one that matters." * (
             limits == [0]
         )
         return text, "very_serious" if len(within) > 1 else "serious"

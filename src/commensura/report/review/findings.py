@@ -135,7 +135,7 @@ def _row(entry: Entry, notes: _Footnotes) -> dict[str, str]:
     if level is None:
         row["certainty"] = "Not rated"
     else:
-        circles = ("⊕" * (grade.LEVELS.index(level) + 1)).ljust(len(grade.LEVELS), "⊖")
+        circles = ("⊕" * (grade.LEVELS.index(level) + 1)).ljust(len(grade.LEVELS), "○")
         row["certainty"] = notes.marked(f"{circles} {level.capitalize()}", list(_reasons(entry)))
     return row | {"sentence": "Provisional. " * bool(entry.to_confirm) + plain_sentence(results)}
 

@@ -37,6 +37,11 @@ class Outcome(Entry):
     def prefix(self) -> str:
         return f"outcome-{self.number}-"
 
+    @property
+    def _subject(self) -> str:
+        """Without its mark, which would run into the number of a table."""
+        return self.title.removeprefix(f"{self.mark}. ").removeprefix(f"{self.mark} ").rstrip(".")
+
     def adopted(self, blocks: Iterable[Block]) -> list[Block]:
         """Blocks of its own report, for a document that has those of other outcomes too."""
         return list(map(self._adopted, blocks))
@@ -45,7 +50,7 @@ class Outcome(Entry):
         if isinstance(block, Paragraph):
             return replace(block, see=[at.replace("-", f"-{self.prefix}", 1) for at in block.see])
         if isinstance(block, Table | Figure):
-            caption = f"{self.title.removesuffix('.')}. {block.caption}"
+            caption = f"{self._subject}. {block.caption}"
             return replace(block, key=self.prefix + block.key, caption=caption)
         return block
 
