@@ -18,8 +18,8 @@ from processes import CommandFailed, Run, run
 ROOT = Path(__file__).resolve().parent.parent
 EXAMPLE = "anxiety-depression"
 HEADERS = ["work", "time", "peak MB", "ratio", "to"]
-PARTS = ("example", "outcomes", "large")
-OUTCOMES = 20
+PARTS = ("example", "outcomes", "shared", "large")
+OUTCOMES, SHARED = 20, 12
 SHEETS = {"one a study": 1, "three a study": 3}
 MOST_MEGABYTES = 2_000
 
@@ -82,6 +82,10 @@ def _rows(folder: Path, parts: Collection[str], repeats: int) -> Iterator[list[s
         title, many = f"a RevMan file with {OUTCOMES} outcomes", _outcomes(snapshot, folder)
         row = _row(title, many, example, "the example", 8)
         yield [*row[:-1], f"{row[-1]}; {figure(many.seconds / idle.seconds)} to nothing to do"]
+    if "shared" in parts:
+        cold, rerun = _shared(snapshot, folder)
+        yield _cost(f"{SHARED} outcomes in one sheet, from cold", cold)
+        yield _row("the same after one cell changes", rerun, cold, "from cold", 0.4)
     for kind, per_study in SHEETS.items() if "large" in parts else ():
         small, big = (_mixed(snapshot, folder, size, per_study) for size in (1_000, 10_000))
         yield _row(f"1,000 mixed effects, {kind}", small, example, "the example", 4)
@@ -107,6 +111,22 @@ def _outcomes(snapshot: Snapshot, folder: Path) -> Run:
     if (made := len(list(folder.glob("outcomes/reports/*/report.pdf")))) != OUTCOMES:
         raise CommandFailed(f"The {OUTCOMES} outcomes gave {made} reports.")
     return done
+
+
+def _shared(snapshot: Snapshot, folder: Path) -> tuple[Run, Run]:
+    """With the settings that `commensura init` drafts, and so with the manuscript."""
+    print(f"Timing {SHARED} outcomes and their rerun", file=sys.stderr)
+    rows, review = invented.revman_rows(SHARED), folder / "shared"
+    snapshot.commensura(
+        folder, "init", review, "--from", invented.write_csv(folder / "rows.csv", rows)
+    )
+    cold = snapshot.snakemake(review)
+    rows[0]["Experimental cases"] = 1
+    invented.write_csv(review / "config" / "rows.csv", rows)
+    rerun = snapshot.snakemake(review)
+    if (changed := len(list(review.glob("history/*/0002")))) != 1:
+        raise CommandFailed(f"An edit of one cell made {changed} new versions.")
+    return cold, rerun
 
 
 def _idle(snapshot: Snapshot, review: Path) -> Run:

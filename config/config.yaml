@@ -1,4 +1,5 @@
-# Five examples. To analyse your own sheet, replace them with an entry of your own.
+# Five examples, and a review of three outcomes. To analyse your own sheet, replace them with an
+# entry of your own, and delete or rewrite the review at the end.
 # Every setting is listed in docs/settings.md.
 analyses:
   anxiety-depression:
@@ -55,3 +56,64 @@ analyses:
       Every number in this sheet is invented. It has a row or two for each route, to copy from.
     studies: config/design-tour.csv
     metric: z
+
+  # Three outcomes in one sheet, which the review below makes into one manuscript.
+  exercise-pain:
+    title: Pain after three months
+    studies: config/exercise-trials.csv
+    where: {outcome: pain}
+    metric: mean_difference
+    units: points
+    smallest_effect: 5
+    group_labels: [Exercise, Usual care]
+    risk_of_bias: [Randomization, Missing data, Measurement]
+    model: {test: knha_or_z, moderators: [setting]}
+    forest: {group_by: setting}
+    formats: [html]
+    certainty:
+      evidence: randomized
+      risk_of_bias: {rating: serious, reason: Participants knew their group and rated themselves.}
+      inconsistency: {rating: not_serious, reason: Every trial favours exercise.}
+      indirectness: not_serious
+      imprecision: not_serious
+      publication_bias: not_serious
+
+  exercise-falls:
+    title: A fall within a year
+    studies: config/exercise-trials.csv
+    where: {outcome: falls}
+    metric: risk_ratio
+    group_labels: [Exercise, Usual care]
+    risk_of_bias: [Randomization, Missing data, Measurement]
+    model: {test: knha_or_z}
+    formats: [html]
+    certainty:
+      evidence: randomized
+      risk_of_bias: not_serious
+      inconsistency: not_serious
+      indirectness: not_serious
+      imprecision: not_serious
+      publication_bias: not_serious
+
+  exercise-quality-of-life: # not yet rated, so the manuscript gives it no certainty
+    title: Quality of life
+    studies: config/exercise-trials.csv
+    where: {outcome: quality of life}
+    metric: d
+    group_labels: [Exercise, Usual care]
+    risk_of_bias: [Randomization, Missing data, Measurement]
+    model: {test: knha_or_z}
+    formats: [html]
+
+review:
+  title: Exercise for knee pain (every study, count and rating is invented)
+  outcomes: [exercise-pain, exercise-falls, exercise-quality-of-life]
+  flow:
+    identified: {MEDLINE: 412, Embase: 530, Trial registers: 38}
+    duplicates: 301
+    excluded_on_screening: 628
+    not_retrieved: 3
+    excluded: {Wrong population: 21, No control group: 14}
+    other_identified: {Citation searching: 6}
+    other_excluded: {Not randomized: 5}
+    studies: 12 # two of them have a second report
