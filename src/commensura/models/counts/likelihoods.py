@@ -33,6 +33,9 @@ class Counts(ABC):
     def at(self, effect: Floats) -> Terms:
         """`effect` has a further, last axis: values about one centre for each study."""
 
+    def log_chance(self, effect: Floats) -> Floats:
+        return self.at(effect).value
+
     @property
     @abstractmethod
     def possible(self) -> tuple[Floats | float, Floats | float]:
@@ -94,6 +97,11 @@ class Binomial(Counts):
         value = self._constant + beyond * logit - n * np.log1p(odds)
         return Terms(value, beyond + n * np.where(logit > 0, rarer, -rarer), n * rarer / (1 + odds))
 
+    def log_chance(self, effect: Floats) -> Floats:
+        logit = effect + self.offset[..., None]
+        normalizer = np.maximum(logit, 0) + np.log1p(np.exp(-np.abs(logit)))
+        return self._constant + self.events[..., None] * logit - self.trials[..., None] * normalizer
+
     def _tails(self, effect: float) -> tuple[float, float]:
         x, n, logit = self.events.item(), self.trials.item(), effect + self.offset.item()
         at_most = special.betainc(n - x, x + 1, special.expit(-logit))
@@ -108,7 +116,7 @@ class Binomial(Counts):
     def possible(self) -> tuple[float, Floats]:
         return 0.0, self.trials
 
-    @property
+    @cached_property
     def rough(self) -> tuple[Floats, Floats]:
         a, b = self.events + 0.5, self.trials - self.events + 0.5
         return np.log(a / b) - self.offset, 1 / a + 1 / b

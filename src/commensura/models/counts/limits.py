@@ -17,7 +17,10 @@ def tau2_limits(surface: Surface, best: Maxima, at_zero: float, level: float) ->
     sides = np.array([-1.0, 1.0])[int(best.value[0] - at_zero <= drop) :]
     spread = min(np.sqrt(2 * drop * abs(np.linalg.pinv(best.information[0])[-1, -1])), 1 + tau)
     point = np.repeat(best.point, len(sides), axis=0)
-    point[:, -1] = np.clip(tau + sides * spread, tau / 3, LARGEST_TAU)
+    # The likelihood is more nearly even in the logarithm of tau, unless tau is small.
+    guess = tau * np.exp(sides * spread / tau) if spread < tau / 2 else tau + sides * spread
+    point[:, -1] = np.clip(guess, tau / 3, LARGEST_TAU)
+    point[:, :-1] -= _to_ridge(0 * best.point, best.information)[2] * (point[:, -1:] - tau)
     inside, outside = np.full(len(sides), tau), np.where(sides < 0, 0, LARGEST_TAU)
     both = surface.take(np.zeros(len(sides), dtype=np.intp))
     for _ in range(_MOST_STEPS):
@@ -40,7 +43,9 @@ def tau2_limits(surface: Surface, best: Maxima, at_zero: float, level: float) ->
         is_between = (after - inside) * (outside - after) >= 0
         point[:, -1] = np.where(is_between, after, (inside + outside) / 2)
         point[:, :-1] += shift - drift * (point[:, -1:] - now[:, None])
-        if np.abs(point[:, -1] - now).max() < 1e-5 and gain.max() < 1e-5:
+        moved = np.abs(point[:, -1] - now)
+        is_settled = (moved < np.where(is_between, 1e-3 * spread, 1e-6)).all()
+        if is_settled and gain.max() < 1e-4:
             break
     limits = np.where(point[:, -1] > LARGEST_TAU - 1e-3, np.nan, point[:, -1] ** 2)
     return np.concatenate([np.zeros(2 - len(sides)), limits])

@@ -28,6 +28,8 @@ class Surface:
 
     def of_studies(self, point: Floats) -> Integrals:
         each = integrals(self.counts, point[:, :-1] @ self.design.T, point[:, -1:])
+        if self.included.all():
+            return each
         return Integrals(*(np.where(self.included, values, 0) for values in each))
 
     def at(self, point: Floats) -> tuple[Floats, Floats, Floats]:
@@ -72,10 +74,17 @@ class Maxima:
 
 def common_effect(surface: Surface) -> Maxima:
     """With tau at 0. The design's columns should be of about unit size."""
+    none = np.zeros(len(surface.included))
+    return climb(surface, np.column_stack([_by_weights(surface, none), none]), holds_tau=True)
+
+
+def _by_weights(surface: Surface, tau: Floats) -> Floats:
+    """Coefficients by inverse variances, from which to start."""
     y, v = surface.counts.rough
-    weighted = (surface.included * surface.counts.is_informative / v)[:, None] * surface.design.T
-    start = (np.linalg.pinv(weighted @ surface.design) @ (weighted @ y[..., None]))[..., 0]
-    return climb(surface, np.column_stack([start, np.zeros(len(start))]), holds_tau=True)
+    weights = surface.included * surface.counts.is_informative / (v + tau[:, None] ** 2)
+    weighted = weights[:, None] * surface.design.T
+    normal = weighted @ surface.design + 1e-9 * np.eye(weighted.shape[1])
+    return np.asarray(np.linalg.solve(normal, weighted @ y[..., None])[..., 0])
 
 
 def random_effects(surface: Surface, common: Maxima) -> Maxima:
@@ -83,7 +92,8 @@ def random_effects(surface: Surface, common: Maxima) -> Maxima:
     (y, v), used = surface.counts.rough, surface.included & surface.counts.is_informative
     squares = (y - common.coefficients @ surface.design.T) ** 2
     spread = np.sqrt((used * np.maximum(squares - v, 0)).sum(axis=1) / used.sum(axis=1))
-    best = climb(surface, np.column_stack([common.coefficients, np.clip(spread, 0.3, 3)]))
+    tau = np.clip(spread, 0.3, 3)
+    best = climb(surface, np.column_stack([_by_weights(surface, tau), tau]))
     at_zero = np.flatnonzero(best.value < common.value + _NOISE)
     best.put(at_zero, common.take(at_zero))
     return best
@@ -109,9 +119,15 @@ def climb(surface: Surface, start: Floats, holds_tau: bool = False) -> Maxima:
         accepted = (value > best.value[active] - _NOISE) | (promised < 1e-4)
         best.put(active[accepted], Maxima(trial, value, information).take(accepted))
         step[active] = np.where(accepted[:, None], onward, step[active] / 2)
-        is_done = (accepted & (promised < 1e-14)) | (np.abs(step[active]).max(axis=1) < 1e-9)
+        # Newton's steps shrink as their squares, so the last need not be tried.
+        is_last = accepted & (promised < 1e-9) & (np.abs(onward).max(axis=1) < 1e-5)
+        best.point[active[is_last]] += onward[is_last]
+        is_done = (
+            is_last | (accepted & (promised < 1e-14)) | (np.abs(step[active]).max(axis=1) < 1e-9)
+        )
         if not len(active := active[~is_done]):
             break
+    best.point[:, -1] = np.minimum(np.abs(best.tau), LARGEST_TAU)
     return best
 
 
