@@ -46,15 +46,15 @@ class Counts(ABC):
     def rough(self) -> tuple[Floats, Floats]:
         """An effect and a variance with 0.5 added, from which to start a search."""
 
-    @property
+    @cached_property
     def has_fewest(self) -> Mask:
         return np.equal(self.events, self.possible[0])
 
-    @property
+    @cached_property
     def has_most(self) -> Mask:
         return np.equal(self.events, self.possible[1])
 
-    @property
+    @cached_property
     def is_informative(self) -> Mask:
         return ~(self.has_fewest & self.has_most)
 

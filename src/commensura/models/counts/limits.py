@@ -15,12 +15,14 @@ def tau2_limits(surface: Surface, best: Maxima, at_zero: float, level: float) ->
     """The profile likelihood interval of one review. An upper limit out of reach is NaN."""
     drop, tau = special.chdtri(1, 1 - level) / 2, float(best.tau[0])
     sides = np.array([-1.0, 1.0])[int(best.value[0] - at_zero <= drop) :]
-    spread = min(np.sqrt(2 * drop * abs(np.linalg.pinv(best.information[0])[-1, -1])), 1 + tau)
+    drift = _to_ridge(0 * best.point, best.information)[2]
+    curvature = best.information[0, -1, -1] - best.information[0, -1, :-1] @ drift[0]
+    spread = min(np.sqrt(2 * drop / (abs(curvature) + 1e-12)), 1 + tau)
     point = np.repeat(best.point, len(sides), axis=0)
     # The likelihood is more nearly even in the logarithm of tau, unless tau is small.
     guess = tau * np.exp(sides * spread / tau) if spread < tau / 2 else tau + sides * spread
     point[:, -1] = np.clip(guess, tau / 3, LARGEST_TAU)
-    point[:, :-1] -= _to_ridge(0 * best.point, best.information)[2] * (point[:, -1:] - tau)
+    point[:, :-1] -= drift * (point[:, -1:] - tau)
     inside, outside = np.full(len(sides), tau), np.where(sides < 0, 0, LARGEST_TAU)
     both = surface.take(np.zeros(len(sides), dtype=np.intp))
     for _ in range(_MOST_STEPS):
@@ -54,7 +56,7 @@ def tau2_limits(surface: Surface, best: Maxima, at_zero: float, level: float) ->
 def _to_ridge(gradient: Floats, information: Floats) -> tuple[Floats, Floats, Floats]:
     """At a fixed tau: the gain and the step to the best coefficients, and their fall with tau."""
     slopes = np.stack([gradient[:, :-1], information[:, :-1, -1]], axis=-1)
-    shift, drift = np.moveaxis(np.linalg.pinv(information[:, :-1, :-1]) @ slopes, -1, 0)
+    shift, drift = np.linalg.solve(information[:, :-1, :-1], slopes).transpose(2, 0, 1)
     return np.abs(np.vecdot(shift, gradient[:, :-1])) / 2, shift, drift
 
 

@@ -35,8 +35,8 @@ class Surface:
     def at(self, point: Floats) -> tuple[Floats, Floats, Floats]:
         """The value, the gradient and the observed information."""
         each, x = self.of_studies(point), self.design
-        gradient = np.column_stack([each.by_mean @ x, each.by_tau.sum(axis=1)])
-        hessian = np.empty((*point.shape, point.shape[1]))
+        gradient, hessian = np.empty(point.shape), np.empty((*point.shape, point.shape[1]))
+        gradient[:, :-1], gradient[:, -1] = each.by_mean @ x, each.by_tau.sum(axis=1)
         hessian[:, :-1, :-1] = (each.by_mean_mean[:, None] * x.T) @ x
         hessian[:, :-1, -1] = hessian[:, -1, :-1] = each.by_mean_tau @ x
         hessian[:, -1, -1] = each.by_tau_tau.sum(axis=1)
@@ -117,7 +117,8 @@ def climb(surface: Surface, start: Floats, holds_tau: bool = False) -> Maxima:
         promised = np.vecdot(onward, gradient)
         # So near the top, the derivatives are more exact than the value is.
         accepted = (value > best.value[active] - _NOISE) | (promised < 1e-4)
-        best.put(active[accepted], Maxima(trial, value, information).take(accepted))
+        reached = Maxima(trial, value, information)
+        best.put(active[accepted], reached if accepted.all() else reached.take(accepted))
         step[active] = np.where(accepted[:, None], onward, step[active] / 2)
         # Newton's steps shrink as their squares, so the last need not be tried.
         is_last = accepted & (promised < 1e-9) & (np.abs(onward).max(axis=1) < 1e-5)

@@ -40,10 +40,10 @@ class Integrals(NamedTuple):
 
 def integrals(counts: Counts, mean: Floats, tau: Floats) -> Integrals:
     """`mean` and `tau` broadcast against the counts. The true effect is mean + tau z."""
-    mean, tau = np.broadcast_arrays(mean, tau, counts.events)[:2]
+    zero = np.zeros(counts.events.shape)
+    mean, tau = mean + zero, tau + zero
     if not tau.any():
         value, score, information = (each[..., 0] for each in counts.at(mean[..., None]))
-        zero = np.zeros(value.shape)
         return Integrals(value, score, zero, -information, zero, score**2 - information)
     if tau.shape[-1] > _AT_ONCE:
         blocks = [(..., slice(at, at + _AT_ONCE)) for at in range(0, tau.shape[-1], _AT_ONCE)]
@@ -63,7 +63,7 @@ def integrals(counts: Counts, mean: Floats, tau: Floats) -> Integrals:
 
 def _by_rule(counts: Counts, mean: Floats, tau: Floats, nodes: int) -> Integrals:
     peak, precision = _peaks(counts, mean, tau)
-    (points, log_weights), width = _rule(nodes), precision**-0.5
+    (points, log_weights, powers), width = _rule(nodes), precision**-0.5
     z = peak[..., None] + width[..., None] * points
     effect = mean[..., None] + tau[..., None] * z
     heights = counts.log_chance(effect) - z * z / 2 + log_weights
@@ -71,7 +71,7 @@ def _by_rule(counts: Counts, mean: Floats, tau: Floats, nodes: int) -> Integrals
     weights = np.exp(heights - highest[..., None])
     total = weights.sum(axis=-1)
     # It is the normal density that is differentiated, which takes only the moments of z.
-    m1, m2, m3, m4 = np.moveaxis(weights @ np.vander(points, 5, True)[:, 1:], -1, 0) / total
+    m1, m2, m3, m4 = (powers @ weights.reshape(-1, len(points)).T).reshape(4, *total.shape) / total
     z1, spread = peak + width * m1, width**2 * (m2 - m1**2)
     with_square = width**3 * (m3 - m1 * m2) + 2 * peak * spread
     of_square = width**4 * (m4 - m2**2) + 4 * peak * (with_square - peak * spread)
@@ -127,8 +127,12 @@ def _peaks(
 
 
 @cache
-def _rule(nodes: int) -> tuple[Floats, Floats]:
-    """Points, and log weights that undo the rule's own normal density."""
+def _rule(nodes: int) -> tuple[Floats, Floats, Floats]:
+    """Points, log weights that undo the rule's own normal density, and four powers of each."""
     points, weights = special.roots_hermitenorm(nodes)
     points, weights = points[weights > 1e-250], weights[weights > 1e-250]
-    return points, np.log(weights / weights.sum()) + points**2 / 2
+    return (
+        points,
+        np.log(weights / weights.sum()) + points**2 / 2,
+        points ** np.arange(1, 5)[:, None],
+    )
