@@ -129,8 +129,9 @@ def _with_family(
         text = f"Is it right to read {pairs}? Mind that {family.doubt}."
         if new:
             text = f"Nothing is read from {quoted(new.values())}: {family.doubt}. Should it be?"
+        key = "aside" if family.is_aside else "columns"
         choices = [Choice(f"it is right to read {pairs}", settings)] * bool(new)
-        return draft.asking("columns", text, *choices, *family.alternatives)
+        return draft.asking(key, text, *choices, *family.alternatives)
     draft = draft.having({"columns": new}, f"Guessed: {family.support}.").hinting(family.metric)
     if (
         as_read(family.metric) and "metric" not in draft.settings
@@ -204,12 +205,13 @@ def _of_one_group(
             draft = _with_family(draft, family, taken)
     has_other = any(not each.doubt and {*each.columns} & {*RESULTS} for each in guesses.together)
     has_other |= any(name in RESULTS and at not in results for name, at in taken.items())
-    is_a_pair = any(not each.is_contradicted for each in pairs)
+    may_compare = any(not each.is_contradicted for each in pairs)
+    may_compare |= any(each.alternatives for each in draft.own_effects)
     if draft.settings.get("metric") in _OF_ONE_GROUP:
-        arms, has_other, is_a_pair = None, False, False
+        arms, has_other, may_compare = None, False, False
     if arms and (arms.is_supported or not has_other):
         drafts = [_with_arms(draft, arms, each, labels) for each in families]
-    elif not (has_other or is_a_pair) and (
+    elif not (has_other or may_compare) and (
         alone := single_group_families(draft.contents, families)
     ):
         families, drafts = alone, [_with_family(draft, each, {}) for each in alone]

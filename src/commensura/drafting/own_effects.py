@@ -8,6 +8,7 @@ from dataclasses import dataclass, replace
 from typing import Any
 
 import numpy as np
+import pandas as pd
 
 from commensura.arrays import Floats, Mask
 from commensura.columns import RESULTS, as_read
@@ -34,7 +35,8 @@ _ANSWERED = ("columns", "groups", "spreads", "control", "arms", "metric", "r")
 _MOST_ROWS = 500
 _SLACK = 0.1  # Hedges' correction, another pooled SD, a half added to a table
 _NOISE = 0.015  # from the rounding of means and SDs
-_PARTLY = 0.4
+_MOST, _PARTLY = 0.7, 0.4  # of the rows
+_IN_ONE_ORDER = 0.97  # the rank correlation of one effect on two scales
 _OTHER_VARIANCE = 1.6
 
 
@@ -72,6 +74,7 @@ def with_own_effects(draft: Draft) -> Draft:
                 draft.having(choice.settings, reason, "numbers").answered(question),
                 found,
             )
+    draft = draft.answered(*(each.key for each in draft.asked("aside")))
     if not match or not match.agreement.holds(least=1):
         return _contradicted(draft, match)
     reason = f"The rows' other cells give the sheet's own \"{match.header}\" on this metric."
@@ -93,7 +96,7 @@ def _is_moot(question: Question, draft: Draft) -> bool:
 
 
 def _alternatives(draft: Draft) -> Iterator[tuple[str, Choice]]:
-    for question in draft.asked("columns", "spreads", "sizes", "arms"):
+    for question in draft.asked("columns", "aside", "spreads", "sizes", "arms"):
         yield from ((question.key, each) for each in question.choices[:3])
     if {"sd1", "sd2"} <= draft.headers.keys():
         yield "", Choice("the spreads are standard errors", {"columns": as_errors(draft)})
@@ -116,7 +119,7 @@ def effects_of(checked: Checked, column: str = "yi") -> Floats:
 def best_match(draft: Draft) -> Match | None:
     if not draft.checked.studies:
         return None
-    own = {next(iter(each.columns.values())): each.metric for each in draft.own_effects}
+    own = {_first(each): each.metric for each in draft.own_effects}
 
     def is_beyond_chance(match: Match) -> bool:
         """Among many columns and metrics, a few rows agree by chance, unless a header vouches."""
@@ -182,7 +185,7 @@ def _reading_own(draft: Draft, family: Family) -> tuple[dict[str, Any], dict[str
 def _family(draft: Draft, header: str | None = None) -> Family | None:
     """The sheet's own effect under this header, or else its plainest, if it can be read."""
     usable = (each for each in draft.own_effects if not each.doubt)
-    return next((at for at in usable if header in (None, next(iter(at.columns.values())))), None)
+    return next((at for at in usable if header in (None, _first(at))), None)
 
 
 def _contradicted(draft: Draft, match: Match | None) -> Draft:
@@ -190,7 +193,7 @@ def _contradicted(draft: Draft, match: Match | None) -> Draft:
     family = _family(draft, match.header if match else None)
     if not family or not draft.checked.studies or "arms" in draft.settings:
         return draft
-    header = next(iter(family.columns.values()))
+    header = _first(family)
     as_drafted = with_metric(draft)
     if not (conversion := as_drafted.checked.conversion):
         return draft
@@ -214,10 +217,11 @@ def _contradicted(draft: Draft, match: Match | None) -> Draft:
     if not (has_both & (as_drafted.checked.fates == "used")).any():
         return trial.noting(f'"{header}" is read, since {others} alone give no effect.')
     rows = draft.named_rows(match.contradicted if match else has_both)
-    text = (
-        f'The sheet\'s own "{header}" is not what {others} give in {rows}. "{header}" is read. '
-        "Is it the effect to pool?"
-    )
+    text = f'The sheet\'s own "{header}" is not what {others} give in {rows}.'
+    if trial.checked.count("used") < _MOST * as_drafted.checked.count("used"):
+        choice = Choice(f'"{header}" is to be pooled', own | {"metric": trial.settings["metric"]})
+        return draft.asking("effects", f"{text} Those are read. Are they right?", choice)
+    text += f' "{header}" is read. Is it the effect to pool?'
     moot = (each.key for each in trial.asked("groups", "spreads", "sizes"))
     choice = Choice(f"the effects are to be made from {others}", ours)
     return trial.answered(*moot).asking("effects", text, choice)
@@ -260,7 +264,7 @@ def _with_signs(draft: Draft, match: Match) -> Draft:
     if not opposite.any():
         return draft
     own, rows = f'the sheet\'s own "{match.header}"', draft.named_rows(opposite)
-    if same.any() and not (match.values < 0).any():
+    if same.any() and not (match.values[match.agreement.in_size] < 0).any():
         text = (
             f"T{own[1:]} is never negative, but the other cells give a negative effect in "
             f"{rows}, and their sign is used. Is it right?"
@@ -270,7 +274,9 @@ def _with_signs(draft: Draft, match: Match) -> Draft:
     # A row that has only the sheet's own effect has the sign that it should.
     statistics = set(draft.checked.conversion.plan.rows["statistic"][opposite])
     sources = [at for name in statistics for at in _headers_of(name, draft.headers) if at]
-    when: dict[str, Any] = {min(sources): {"blank": False}} if len(statistics) == 1 else {}
+    when: dict[str, Any] = (
+        {min(sources): {"blank": False}} if sources and len(statistics) == 1 else {}
+    )
     found = exactly(opposite, opposite | same, draft.own_texts) if same.any() else None
     if found:
         when = {found.header: found.value or {"blank": True}} | when
@@ -367,3 +373,42 @@ def with_unread_effects_asked(draft: Draft) -> Draft:
         )
         return draft.asking("effects", text)
     return draft
+
+
+def with_rivals_asked(draft: Draft) -> Draft:
+    """The sheet has several effects of its own, and they are not one effect on several scales."""
+    read = [each for each in draft.own_effects if _first(each) in draft.headers.values()]
+    if not read or draft.is_reconciled or draft.asked("effects") or not draft.checked.count("used"):
+        return draft
+    ours = pd.Series(draft.contents.numbers(_first(read[0])))
+    rivals = []
+    for family in draft.own_effects:
+        theirs = pd.Series(draft.contents.numbers(_first(family)))
+        ranks = [each[ours.notna() & theirs.notna()].rank() for each in (ours, theirs)]
+        is_the_same = len(ranks[0]) and (
+            ranks[0].equals(ranks[1]) or ranks[0].corr(ranks[1]) > _IN_ONE_ORDER
+        )
+        if family not in read and not family.doubt and not is_the_same and len(family.columns) > 1:
+            rivals.append(family)
+    if not rivals:
+        return draft
+    text = (
+        f'"{_first(read[0])}" is pooled, but the sheet has other effects under '
+        f"{quoted(map(_first, rivals), 5)}. Is it the right one?"
+    )
+    unread = dict.fromkeys(
+        name for name, at in draft.headers.items() if at in read[0].columns.values()
+    )
+    choices = (
+        Choice(
+            f'it is "{_first(each)}"',
+            {"columns": unread | each.columns, "metric": each.metric or "coefficient"},
+        )
+        for each in rivals[:5]
+    )
+    return draft.asking("effects", text, *choices)
+
+
+def _first(family: Family) -> str:
+    """The header of the estimate itself."""
+    return next(iter(family.columns.values()))

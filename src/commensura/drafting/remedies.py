@@ -110,7 +110,7 @@ def without_misread_columns(draft: Draft) -> Draft:
         if not name or not (is_a_sign or is_invalid.sum() > max(1, _MANY_LOST * len(is_invalid))):
             continue
         header = draft.headers[name]
-        reason = f'"{header}" cannot be {name} in {draft.named_rows(is_invalid)}.'
+        reason = f'"{header}" cannot be our {name} in {draft.named_rows(is_invalid)}.'
         trial = draft.having({"columns": {name: None}}, reason, "numbers").answered(name)
         if with_metric(trial).checked.count("used") > checked.count("used"):
             text = f"{reason} So it is read in none. Is it something else?"

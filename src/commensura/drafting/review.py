@@ -13,6 +13,7 @@ from commensura.drafting.metric import with_metric
 from commensura.drafting.outcomes import by_question
 from commensura.drafting.own_effects import (
     with_own_effects,
+    with_rivals_asked,
     with_unread_effects_asked,
     without_computed_r,
 )
@@ -80,6 +81,7 @@ def _of_a_plain_sheet(start: Draft, outcomes: Sequence[str]) -> list[Draft]:
         with_doubts,
         with_lost_rows_asked,
         with_unread_effects_asked,
+        with_rivals_asked,
         _about_its_kind,
         _with_moderators,
     )

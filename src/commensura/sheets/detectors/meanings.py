@@ -94,6 +94,8 @@ def unpaired_arms(rows: MappedRows) -> list[Proposal]:
     """Stop at a sheet with one size and one mean or count in a row, and several rows a study."""
     if rows.table.layout or rows.settings.arms or _stated(rows) & {*_ANY_RESULT}:
         return []
+    if rows.headers.keys() & {"mean", "median"} or not rows.reading.needs_company("events"):
+        return []  # the metric is one of single groups
     of_arm = headers_of_one_arm(rows.table, set())
     if not any(of_arm.keys() >= {"n", *each} for each in _RESULTS_OF_AN_ARM):
         return []

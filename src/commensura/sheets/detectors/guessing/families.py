@@ -75,7 +75,7 @@ def _in_doubt(family: Family) -> list[Family]:
     sizes = {name: at for name, at in family.columns.items() if name in ("n1", "n2")}
     doubt = "the sheet has effects of its own, which may be of something else"
     kept = [Family("sizes", sizes, "both groups have whole numbers of people")] if sizes else []
-    return [*kept, replace(family, doubt=doubt)]
+    return [*kept, replace(family, doubt=doubt, is_aside=True)]
 
 
 def _for_long_layout(singles: list[Family], estimates: list[Family], header: str) -> list[Family]:

@@ -17,6 +17,7 @@ class Family:
     support: str = ""  # what in the values bears the guess out
     doubt: str = ""  # why it cannot be relied on; empty if it can
     is_contradicted: bool = False  # whether the numbers speak against it
+    is_aside: bool = False  # whether it matters only if it gives the sheet's own effects
     outcome: str = ""  # the words that tell it from other families of its kind
     metric: str | None = None  # where the family can only be pooled on one
     unordered_groups: tuple[str, str] | None = None  # if nothing says which is the control

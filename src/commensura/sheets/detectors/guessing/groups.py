@@ -76,7 +76,8 @@ def _readings(header: str, contents: Contents, beside_sizes: set[str]) -> Iterat
     stage = next((STAGES[word][0] for word in words if STAGES.get(word, [""])[0]), "")
     if stage == "change" and not facts:
         facts = [("change", "m")]
-    if not facts and words and any({*words, at} in contents.word_sets for at in ("sd", "se")):
+    spreads = ("sd", "se") if _marked(words) != words else ("sd",)  # an effect has an SE too
+    if not facts and words and any({*words, at} in contents.word_sets for at in spreads):
         # "con_long" is the mean beside "con_long_SD", unless that has one: then it is a size.
         has_mean = any({*words, at} in contents.word_sets for at in ("m", "mean"))
         facts = [("", "n" if has_mean else "m")]

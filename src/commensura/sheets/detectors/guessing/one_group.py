@@ -152,9 +152,8 @@ def _proportion(contents: Contents, of_arms: Sequence[Family]) -> Family | None:
     ]
     if counted and counted[0]["arm_events"] not in fractions:
         columns = {"events": counted[0]["arm_events"], "n": counted[0]["n"]}
-        return family(
-            columns, _SUPPORT["counts"], len(sizes) == len(counted) == 1 and not of_arms[0].doubt
-        )
+        is_sure = len(sizes) == len(counted) == 1
+        return replace(family(columns, _SUPPORT["counts"], is_sure), doubt=of_arms[0].doubt)
     if named or (len(shares) == 1 and not fractions):
         share = (named or shares)[0]
         limits = {name: _with_fact(contents, name)[:1] for name in ("ci_low", "ci_high")}
