@@ -379,3 +379,18 @@ def test_a_misspelt_label_among_arms_is_named(drafts):
     question = draft.questions["labels"]
     assert '"Adler 2015" has no control arm, and "Alder 2015"' in question.text
     assert effects(draft, question.choices[0])["yi"].tolist() == pytest.approx([-0.5, -0.25])
+
+
+@pytest.mark.parametrize("own", ["yi_change,vi_change", "foo,v_foo"])
+def test_further_effects_of_the_sheets_own_are_asked_about(drafts, own):
+    (estimate, variance), other = own.split(","), np.linspace(0.6, -0.2, ROWS).round(3)
+    rows = trials().assign(yi=cohens_d(trials()).round(3), vi=lambda at: 2 / at["n1"])
+    (draft,) = drafts(rows.assign(**{estimate: other, variance: 0.04}))
+    (choice,) = draft.questions["effects"].choices
+    assert effects(draft, choice)["yi"].tolist() == other.tolist()
+
+
+def test_one_effect_on_several_scales_raises_no_question(drafts):
+    r = np.linspace(0.1, 0.7, ROWS).round(2)
+    rows = trials()[["study"]].assign(n=100, r=r, Zr=np.arctanh(r), d=2 * r / np.sqrt(1 - r**2))
+    assert drafts(rows.round(3))[0].questions == {}

@@ -56,7 +56,7 @@ def with_columns(start: Draft) -> list[Draft]:
         drafts.append(_drafted(draft, [family, *singles], taken))
     if others:
         return _named(drafts, [guesses.together[0], *others])
-    if rest := [next(iter(each.columns.values())) for each in guesses.other_outcomes]:
+    if rest := [each.header for each in guesses.other_outcomes]:
         return [drafts[0].noting(f"Other outcomes may be under {quoted(rest)}, and beside them.")]
     return drafts
 
@@ -89,8 +89,9 @@ def _named(drafts: list[Draft], families: Sequence[Family]) -> list[Draft]:
     for draft, family in zip(drafts, families, strict=True):
         own = (each for each in draft.own_effects if each.outcome == family.outcome)
         draft = replace(draft, name=family.outcome or "main", own_effects=tuple(own))
+        draft = replace(draft, of_other_outcomes={at.header for at in families if at != family})
         if re.search(r"\b(t|time|week|wave) [01]\b", draft.name):
-            header = next(iter(family.columns.values()))
+            header = family.header
             text = f'Is "{header}" from before the treatment? Then delete this analysis.'
             draft = draft.asking("baseline", text)
         named.append(draft)
@@ -104,7 +105,7 @@ def _drafted(draft: Draft, families: list[Family], taken: Mapping[str, str]) -> 
         draft = _with_family(draft, family, known, clashes)
         if not family.doubt:
             if clashes:
-                when = {next(iter(families[0].columns.values())): {"blank": True}}
+                when = {families[0].header: {"blank": True}}
                 case = {"when": when, "columns": clashes}
                 draft = draft.having({"cases": [case]}, f"The {family.kind} have their own sizes.")
             mapped = family.columns | mapped
@@ -209,6 +210,8 @@ def _of_one_group(
     may_compare |= any(each.alternatives for each in draft.own_effects)
     if draft.settings.get("metric") in _OF_ONE_GROUP:
         arms, has_other, may_compare = None, False, False
+    if arms and not arms.is_named and any(not each.doubt for each in pairs):
+        arms = None  # the columns show two groups better than the rows do
     if arms and (arms.is_supported or not has_other):
         drafts = [_with_arms(draft, arms, each, labels) for each in families]
     elif not (has_other or may_compare) and (

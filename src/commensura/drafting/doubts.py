@@ -159,7 +159,7 @@ def _are_correlations(draft: Draft) -> bool:
 @np.errstate(all="ignore")
 def _spreads(draft: Draft) -> Draft:
     m1, sd1, m2, sd2, n1, n2, n = _columns(draft, "m1", "sd1", "m2", "sd2", "n1", "n2", "n")
-    if draft.is_reconciled or not {"m1", "m2", "sd1", "sd2"} <= draft.headers.keys():
+    if draft.reconciled or not {"m1", "m2", "sd1", "sd2"} <= draft.headers.keys():
         return draft
     groups, size = compare(m1, sd1, m2, sd2), np.where(np.isnan(n1 + n2), n, n1 + n2) / 2
     first, second = draft.headers["m1"], draft.headers["m2"]
@@ -190,7 +190,7 @@ def _changes(draft: Draft) -> Draft:
     m1, sd1, m2, sd2 = _columns(draft, "m1", "sd1", "m2", "sd2")
     is_change = (m1 < 0) | (m2 < 0)
     is_score = np.fmin(m1 / sd1, m2 / sd2) > _WELL_ABOVE_ZERO
-    if draft.checked.analysis.metric != "d" or draft.is_reconciled or "arms" in draft.settings:
+    if draft.checked.analysis.metric != "d" or draft.reconciled or "arms" in draft.settings:
         return draft
     said = [
         (header, text)

@@ -1,7 +1,7 @@
 """One analysis as it is drafted: the decisions so far, the open questions, and their result."""
 
 import json
-from collections.abc import Mapping
+from collections.abc import Collection, Mapping
 from dataclasses import dataclass, field, replace
 from functools import cached_property, lru_cache
 from itertools import count
@@ -67,7 +67,8 @@ class Draft:
     offers: tuple[Choice, ...] = ()  # further settings, which need no answer
     notes: tuple[str, ...] = ()
     metric_hint: str | None = None  # where the sheet's own effect tells it
-    is_reconciled: bool = False  # whether the sheet's own effects bear the reading out
+    reconciled: Collection[str] = ()  # the headers of the sheet's own effects that bear it out
+    of_other_outcomes: Collection[str] = ()  # the headers that other analyses read
     own_effects: tuple[Family, ...] = ()  # the effects that the reviewer worked out, read or not
 
     @property

@@ -8,7 +8,6 @@ from dataclasses import dataclass, replace
 from typing import Any
 
 import numpy as np
-import pandas as pd
 
 from commensura.arrays import Floats, Mask
 from commensura.columns import RESULTS, as_read
@@ -26,7 +25,7 @@ from commensura.sheets.vocabulary.concepts import ESTIMATES
 from commensura.sheets.vocabulary.words import terms_of
 from commensura.wording import quoted
 
-_OURS = (
+READ_EFFECTS = (
     *("yi", "d", "g", "r", "fisher_z", "md"),
     *("odds_ratio", "log_odds_ratio", "risk_ratio", "risk_difference", "hazard_ratio"),
 )
@@ -36,7 +35,6 @@ _MOST_ROWS = 500
 _SLACK = 0.1  # Hedges' correction, another pooled SD, a half added to a table
 _NOISE = 0.015  # from the rounding of means and SDs
 _MOST, _PARTLY = 0.7, 0.4  # of the rows
-_IN_ONE_ORDER = 0.97  # the rank correlation of one effect on two scales
 _OTHER_VARIANCE = 1.6
 
 
@@ -60,20 +58,24 @@ class Match:
 
 
 def with_own_effects(draft: Draft) -> Draft:
-    match = best_match(draft)
-    for question, choice in _alternatives(draft) if not match or match.contradicted.any() else ():
+    matches = all_matches(draft)
+    for question, choice in _alternatives(draft):
+        if matches and not matches[0].contradicted.any():
+            break
         trial = draft.tried(choice.settings)
-        found = best_match(trial) if trial else None
-        if (
-            found
-            and found.agreement.holds(least=1)
-            and (not match or found.rank[0] > match.rank[0])
-        ):
-            reason = f'Only if {choice.label} do the rows give the sheet\'s own "{found.header}".'
-            draft, match = (
-                draft.having(choice.settings, reason, "numbers").answered(question),
-                found,
+        found = all_matches(trial) if trial else []
+        is_better = found and (not matches or found[0].rank[0] > matches[0].rank[0])
+        if is_better and found[0].agreement.holds(least=1):
+            reason = (
+                f'Only if {choice.label} do the rows give the sheet\'s own "{found[0].header}".'
             )
+            draft = draft.having(choice.settings, reason, "numbers").answered(question)
+            matches = found
+    precise = {each.header for each in draft.own_effects if each.is_precise and not each.doubt}
+    is_named = any(at.header in precise or ESTIMATES.keys() & terms_of(at.header) for at in matches)
+    if precise and not is_named:
+        matches = []  # what agrees may only describe the groups, as a difference in age does
+    match = matches[0] if matches else None
     draft = draft.answered(*(each.key for each in draft.asked("aside")))
     if not match or not match.agreement.holds(least=1):
         return _contradicted(draft, match)
@@ -83,7 +85,7 @@ def with_own_effects(draft: Draft) -> Draft:
     draft = draft.answered(*(each.key for each in draft.asked(*_ANSWERED) if _is_moot(each, draft)))
     if match.metric != draft.settings["metric"] and draft.headers.get("yi") == match.header:
         draft = draft.having({"columns": {"yi": None}}, f"It is on the metric {match.metric}.")
-    draft = replace(draft, is_reconciled=True)
+    draft = replace(draft, reconciled={at.header for at in matches if at.agreement.holds(least=1)})
     return _with_precision(_with_signs(_with_spreads(draft, match), match), match)
 
 
@@ -96,8 +98,9 @@ def _is_moot(question: Question, draft: Draft) -> bool:
 
 
 def _alternatives(draft: Draft) -> Iterator[tuple[str, Choice]]:
-    for question in draft.asked("columns", "aside", "spreads", "sizes", "arms"):
-        yield from ((question.key, each) for each in question.choices[:3])
+    for question in draft.asked("columns", "aside", "spreads", "sizes", "arms", "metric"):
+        choices = (each for each in question.choices[:3] if each.settings.keys() - {"metric"})
+        yield from ((question.key, each) for each in choices)
     if {"sd1", "sd2"} <= draft.headers.keys():
         yield "", Choice("the spreads are standard errors", {"columns": as_errors(draft)})
 
@@ -116,10 +119,11 @@ def effects_of(checked: Checked, column: str = "yi") -> Floats:
 
 
 @np.errstate(all="ignore")
-def best_match(draft: Draft) -> Match | None:
+def all_matches(draft: Draft) -> list[Match]:
+    """The best first."""
     if not draft.checked.studies:
-        return None
-    own = {_first(each): each.metric for each in draft.own_effects}
+        return []
+    own = {each.header: each.metric for each in draft.own_effects}
 
     def is_beyond_chance(match: Match) -> bool:
         """Among many columns and metrics, a few rows agree by chance, unless a header vouches."""
@@ -130,7 +134,7 @@ def best_match(draft: Draft) -> Match | None:
 
     matches = (each for metric in _metrics(draft) for each in _matches(draft, metric))
     found = [each for each in matches if each.agreement.share >= _PARTLY and is_beyond_chance(each)]
-    return max(found, key=lambda each: (each.header in own, *each.rank), default=None)
+    return sorted(found, key=lambda each: (each.header in own, *each.rank), reverse=True)
 
 
 def _metrics(draft: Draft) -> list[str]:
@@ -147,13 +151,16 @@ def _matches(draft: Draft, metric: str) -> Iterator[Match]:
     assert studies
     # A ready-made effect is on every metric alike, so it shows none.
     statistics = conversion.plan.rows["statistic"]
-    ours = np.where(statistics == "yi", np.nan, effects_of(trial.checked))
+    ready_made = [name for name, each in STATISTICS.items() if "yi" in each.columns]
+    ours = np.where(np.isin(statistics, ready_made), np.nan, effects_of(trial.checked))
     ours[np.flatnonzero(~np.isnan(ours))[_MOST_ROWS:]] = np.nan
     if np.isnan(ours).all():
         return
     noise = _NOISE * (typical(np.abs(ours)) if np.isinf(scale.plausible) else 1)
     columns = {str(at): studies.other[at] for at in studies.other.select_dtypes("number")}
-    columns |= {at: studies.rows[name] for name, at in trial.headers.items() if name in _OURS}
+    columns |= {
+        at: studies.rows[name] for name, at in trial.headers.items() if name in READ_EFFECTS
+    }
     used = {name: _headers_of(name, trial.headers) for name in set(statistics) - {""}}
     for header, column in columns.items():
         is_its_source = np.isin(statistics, [name for name in used if header in used[name]])
@@ -170,7 +177,7 @@ def _headers_of(statistic: str, headers: Mapping[str, str]) -> set[str | None]:
     return {headers.get(name) for name in STATISTICS[statistic].columns}
 
 
-def _reading_own(draft: Draft, family: Family) -> tuple[dict[str, Any], dict[str, Any]]:
+def reading_own(draft: Draft, family: Family) -> tuple[dict[str, Any], dict[str, Any]]:
     """The settings that read the sheet's own effects alone, and those that go back to ours."""
     others = {
         name: header
@@ -185,7 +192,7 @@ def _reading_own(draft: Draft, family: Family) -> tuple[dict[str, Any], dict[str
 def _family(draft: Draft, header: str | None = None) -> Family | None:
     """The sheet's own effect under this header, or else its plainest, if it can be read."""
     usable = (each for each in draft.own_effects if not each.doubt)
-    return next((at for at in usable if header in (None, _first(at))), None)
+    return next((at for at in usable if header in (None, at.header)), None)
 
 
 def _contradicted(draft: Draft, match: Match | None) -> Draft:
@@ -193,14 +200,14 @@ def _contradicted(draft: Draft, match: Match | None) -> Draft:
     family = _family(draft, match.header if match else None)
     if not family or not draft.checked.studies or "arms" in draft.settings:
         return draft
-    header = _first(family)
+    header = family.header
     as_drafted = with_metric(draft)
     if not (conversion := as_drafted.checked.conversion):
         return draft
     statistics = conversion.plan.rows["statistic"]
     sources = {name: _headers_of(name, draft.headers) for name in set(statistics) - {""}}
     is_ours = np.isin(statistics, [name for name in sources if header not in sources[name]])
-    own, ours = _reading_own(draft, family)
+    own, ours = reading_own(draft, family)
     trial = draft.tried(own, "The sheet's own effects are read, and not its other statistics.")
     if not trial or not (trial := with_metric(replace(trial, metric_hint=family.metric))):
         return draft
@@ -255,7 +262,7 @@ def _with_spreads(draft: Draft, match: Match) -> Draft:
 def _own_instead(draft: Draft, match: Match) -> list[Choice]:
     if not (family := _family(draft, match.header)) or "arms" in draft.settings:
         return []
-    settings = _reading_own(draft, family)[0] | {"metric": family.metric or match.metric}
+    settings = reading_own(draft, family)[0] | {"metric": family.metric or match.metric}
     return [Choice(f'"{match.header}" is to be pooled as it stands', settings)]
 
 
@@ -280,7 +287,11 @@ def _with_signs(draft: Draft, match: Match) -> Draft:
     found = exactly(opposite, opposite | same, draft.own_texts) if same.any() else None
     if found:
         when = {found.header: found.value or {"blank": True}} | when
-    if when and (found or not same.any()):
+    # Of two effects that the reviewer worked out, the one that has a precision is the later.
+    is_final = _family(draft, match.header) or not {*sources} & {
+        at.header for at in draft.own_effects
+    }
+    if when and is_final and (found or not same.any()):
         reason = f"These rows' cells give {own} with the other sign, so they are reversed."
         draft = draft.having(
             {"cases": [{"when": when, "set": {"reverse": "yes"}}]}, reason, "numbers"
@@ -291,7 +302,7 @@ def _with_signs(draft: Draft, match: Match) -> Draft:
         "had been reversed."
     )
     for choice in _own_instead(draft, match):
-        ours = _reading_own(draft, _family(draft, match.header) or Family("estimate", {}))[1]
+        ours = reading_own(draft, _family(draft, match.header) or Family("estimate", {}))[1]
         draft = draft.having(choice.settings, "Its signs are those that the reviewer meant.")
         back = Choice("the other cells have the right signs", ours)
         return draft.asking("direction", f"{text} Its signs are used. Are they right?", back)
@@ -345,70 +356,3 @@ def without_computed_r(draft: Draft) -> Draft:
     if not found:
         return draft
     return replace(max(found, key=lambda each: each[0])[1], metric_hint="r", own_effects=())
-
-
-def with_unread_effects_asked(draft: Draft) -> Draft:
-    """A column that is headed as an effect, in rows that give us none or in which we make ours."""
-    studies = draft.checked.studies
-    if not studies or not draft.checked.count("used") or draft.asked("effects", "columns"):
-        return draft
-    is_open = (studies.rows["left_out"] == "").to_numpy()
-    is_lost = is_open & (draft.checked.fates != "used")
-    rests_on_ours = not draft.is_reconciled and not draft.headers.keys() & {*_OURS}
-    for header in map(str, studies.other.select_dtypes("number")):
-        words, given = terms_of(header), studies.other[header].notna().to_numpy()
-        if not words or not all(word in ESTIMATES for word in words) or len(header) < 2:
-            continue
-        if draft.contents.are_counts(header):
-            continue
-        if (given & is_lost).sum() > 0.2 * is_open.sum() and not draft.asked("rows"):
-            how = f"{draft.named_rows(given & is_lost)} have nothing else that gives an effect"
-        elif rests_on_ours and (given & is_open & ~is_lost).any():
-            how = "it is not what the other cells give"
-        else:
-            continue
-        text = (
-            f'Column "{header}" is not read, and {how}. Is it the effect to pool? Then name it '
-            "under columns, with its standard error or the sizes."
-        )
-        return draft.asking("effects", text)
-    return draft
-
-
-def with_rivals_asked(draft: Draft) -> Draft:
-    """The sheet has several effects of its own, and they are not one effect on several scales."""
-    read = [each for each in draft.own_effects if _first(each) in draft.headers.values()]
-    if not read or draft.is_reconciled or draft.asked("effects") or not draft.checked.count("used"):
-        return draft
-    ours = pd.Series(draft.contents.numbers(_first(read[0])))
-    rivals = []
-    for family in draft.own_effects:
-        theirs = pd.Series(draft.contents.numbers(_first(family)))
-        ranks = [each[ours.notna() & theirs.notna()].rank() for each in (ours, theirs)]
-        is_the_same = len(ranks[0]) and (
-            ranks[0].equals(ranks[1]) or ranks[0].corr(ranks[1]) > _IN_ONE_ORDER
-        )
-        if family not in read and not family.doubt and not is_the_same and len(family.columns) > 1:
-            rivals.append(family)
-    if not rivals:
-        return draft
-    text = (
-        f'"{_first(read[0])}" is pooled, but the sheet has other effects under '
-        f"{quoted(map(_first, rivals), 5)}. Is it the right one?"
-    )
-    unread = dict.fromkeys(
-        name for name, at in draft.headers.items() if at in read[0].columns.values()
-    )
-    choices = (
-        Choice(
-            f'it is "{_first(each)}"',
-            {"columns": unread | each.columns, "metric": each.metric or "coefficient"},
-        )
-        for each in rivals[:5]
-    )
-    return draft.asking("effects", text, *choices)
-
-
-def _first(family: Family) -> str:
-    """The header of the estimate itself."""
-    return next(iter(family.columns.values()))

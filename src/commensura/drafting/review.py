@@ -10,13 +10,9 @@ from commensura.drafting.doubts import with_doubts, with_pairs
 from commensura.drafting.draft import Draft, Outcome, Trials
 from commensura.drafting.layouts import draft_outcomes, with_folder_names
 from commensura.drafting.metric import with_metric
+from commensura.drafting.other_effects import with_other_effects_asked
 from commensura.drafting.outcomes import by_question
-from commensura.drafting.own_effects import (
-    with_own_effects,
-    with_rivals_asked,
-    with_unread_effects_asked,
-    without_computed_r,
-)
+from commensura.drafting.own_effects import with_own_effects, without_computed_r
 from commensura.drafting.recommended import recommended
 from commensura.drafting.remedies import (
     repaired,
@@ -80,8 +76,7 @@ def _of_a_plain_sheet(start: Draft, outcomes: Sequence[str]) -> list[Draft]:
         with_warnings_asked,
         with_doubts,
         with_lost_rows_asked,
-        with_unread_effects_asked,
-        with_rivals_asked,
+        with_other_effects_asked,
         _about_its_kind,
         _with_moderators,
     )

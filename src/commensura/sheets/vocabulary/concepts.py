@@ -88,8 +88,8 @@ FACTS = by_word(
         "n": "n ni no num number size samplesize total tot totaln ntotal participants patients "
         "pts subjects sample randomized randomised analysed analyzed denominator denom ss reps "
         "replicates",
-        "m": "m mi mean means average avg ave av x xbar y mu media mittelwert mw moyenne",
-        "sd": "sd sdi s std stdev sdev stddev sigma",
+        "m": "m mi mean means average avg ave av x xbar y mu μ media mittelwert mw moyenne",
+        "sd": "sd sdi s std stdev sdev stddev sigma σ",
         "se": "se sei sem",
         "spread": "spread dispersion variability variation error err var",
         "events": "events event ev evt e x xi r d cases case deaths death dead died responders "

@@ -74,7 +74,8 @@ def is_control(name: Cell) -> bool:
     """Whether the name of an arm is that of a control. "Drug + placebo" is not."""
     words = words_of(name)
     is_combined = "+" in as_text(name) or " plus " in words
-    return words == "c" or (bool(CONTROL.search(words)) and not is_combined)
+    is_named = CONTROL.search(words) or re.fullmatch(r"c|(no|without) \w+", words)
+    return bool(is_named) and not is_combined
 
 
 @lru_cache(maxsize=4096)

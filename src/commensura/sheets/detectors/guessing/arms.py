@@ -75,6 +75,8 @@ def _differing(contents: Contents, headers: list[str], sets: list[list[int]]) ->
     """The columns that differ between the rows of each study, with values that recur."""
     several = [rows for rows in sets if len(rows) > 1]
     for header in headers if 2 * sum(map(len, several)) >= len(contents) else ():
+        if contents.is_numeric(header) and not contents.are_counts(header):
+            continue
         texts = contents.texts(header)
         distinct = sum(len({texts[at] for at in rows} - {""}) == len(rows) for rows in several)
         ((_, commonest),) = Counter(texts).most_common(1)

@@ -14,7 +14,7 @@ from commensura.sheets.detectors.contents import Contents, Part, given, nearly_a
 from commensura.sheets.detectors.guessing.family import Family
 from commensura.sheets.detectors.numbers.reconcile import reconcile
 from commensura.sheets.vocabulary.concepts import ESTIMATES, FACTS, GROUPS, PRECISIONS
-from commensura.sheets.vocabulary.words import Words, terms_of, without
+from commensura.sheets.vocabulary.words import Words, terms_of, without, words_of
 
 _RATIOS = ("odds_ratio", "risk_ratio", "hazard_ratio")
 _METRICS = {
@@ -92,8 +92,9 @@ def estimate_families(contents: Contents, taken: Mapping[str, str], sizes: Sizes
         if family and estimate.meaning == "log_risk_ratio":
             family = _of_risks_or_of_means(family, estimate.header)
         if family:
+            is_vague = estimate.meaning == "effect" and not family.is_precise
             rows = given(contents.numbers(estimate.header)).sum() * (not estimate.rest)
-            found.append(((bool(family.doubt), len(estimate.rest), -rows), family))
+            found.append(((bool(family.doubt), is_vague, len(estimate.rest), -rows), family))
     return [family for _, family in sorted(found, key=lambda each: each[0])]
 
 
@@ -118,6 +119,7 @@ def _unnamed(
         for header in (free if spare else ())
         if header not in named and contents.is_numeric(header) and not contents.shape(header)
     ]
+    numeric = [at for at in numeric if (contents.numbers(at) % 0.5 > 0).any()]  # no years or codes
     candidates = [at for at in numeric if not _is_of_a_group(at)]
     found: dict[str, Words] = {}
     for each in spare:
@@ -144,8 +146,10 @@ def _unnamed(
 
 def _is_of_a_group(header: str) -> bool:
     """Then it is a mean beside its SE, and no effect."""
-    words = {*terms_of(header)}
-    names = {word for word in words if len(word) > 1 or len(words) > 1}
+    typed = words_of(header).split()
+    names = {
+        at for at in terms_of(header) if len(at) > 1 or at in "12mx" or (at in typed and typed[1:])
+    }
     return any(at in (*GROUPS, "1", "2") or "m" in FACTS.get(at, ()) for at in names)
 
 
@@ -258,6 +262,10 @@ def _family(
         doubt = f'"{estimate.header}" may describe something other than the effect'
         support = f"its values are possible for {name}"
         return replace(family, support=support, doubt=doubt * bool(estimate.rest))
+    is_within_one = not (np.abs(values) >= 1).any() and given(values, sizes.n).any()
+    if meaning == "coefficient" and not estimate.rest and is_within_one:
+        doubt = "it has no standard error, and the header does not say that it is a correlation"
+        return replace(family, columns={"r": estimate.header}, metric="r", doubt=doubt)
     if meaning == "effect" and name == "yi" and not estimate.rest and given(values, sizes.n).any():
         return _by_its_sizes(family, estimate.header, contents)
     return None

@@ -95,7 +95,7 @@ def _for_long_layout(singles: list[Family], estimates: list[Family], header: str
 
 def rows_with(family: Family, contents: Contents) -> Mask:
     """The rows that have the family's first number."""
-    return given(contents.numbers(next(iter(family.columns.values()))))
+    return given(contents.numbers(family.header))
 
 
 def _by_outcome(families: list[Family], contents: Contents) -> tuple[list[Family], list[Family]]:
@@ -103,7 +103,7 @@ def _by_outcome(families: list[Family], contents: Contents) -> tuple[list[Family
     together = families[:1]
     others: list[Family] = []
     for family in families[1:]:
-        if len(set(contents.texts(next(iter(family.columns.values()))))) == 1 < len(contents):
+        if len(set(contents.texts(family.header))) == 1 < len(contents):
             continue  # the same in every row, as a review's own totals are
         rows = rows_with(family, contents)
         shared = rows & np.logical_or.reduce([rows_with(each, contents) for each in together])

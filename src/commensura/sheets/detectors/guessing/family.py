@@ -25,3 +25,13 @@ class Family:
     question: Question | None = None  # what the user should confirm, though it is likely
     is_paired: bool = False  # one group, before and after
     spread_kinds: str | None = None  # the header that says, row by row, what the spreads are
+
+    @property
+    def header(self) -> str:
+        """That of the estimate, or of the first group's result."""
+        return next(iter(self.columns.values()))
+
+    @property
+    def is_precise(self) -> bool:
+        """Of an estimate: whether it has an SE, a variance or an interval."""
+        return len(self.columns) > 1

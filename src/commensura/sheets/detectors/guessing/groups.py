@@ -335,7 +335,7 @@ class _Pairs:
 
     def _means(self, outcome: Words) -> Family | None:
         columns: dict[str, Pair] = {}
-        doubts, sizes, kinds = [], None, None
+        doubts, sizes, kinds, question = [], None, None, None
         for stage in ("", "change", "pre"):
             prefix = f"{stage}_" * bool(stage)
             means = self.pairs.get((outcome, stage, "m"))
@@ -344,6 +344,9 @@ class _Pairs:
                 for fact in ("sd", "se", "spread")
                 if (pair := self._spreads(outcome, stage, fact)) and self._are_spreads(pair)
             }
+            if not means and spreads and not stage and (means := self._before(spreads)):
+                text = f"Are {quoted(at.header for at in means)} the means?"
+                question = Question("columns", text)
             if means and not spreads and not stage:
                 spreads = self._around(means, outcome, "ci_low", "ci_high")
             if not means or not spreads or f"{prefix}m1" not in COLUMNS:
@@ -377,7 +380,14 @@ class _Pairs:
             }
             as_errors = Choice("the spreads are standard errors", {"columns": errors})
             family = replace(family, alternatives=(as_errors,))
-        return replace(family, doubt="".join(doubts[:1]), spread_kinds=kinds)
+        return replace(family, doubt="".join(doubts[:1]), spread_kinds=kinds, question=question)
+
+    def _before(self, spreads: dict[str, Pair]) -> Pair | None:
+        """The pair of columns that no word explains, each just before its group's spread."""
+        at = [self.contents.headers.index(part.header) - 1 for part in next(iter(spreads.values()))]
+        unnamed = (pair for (_, _, fact), pair in self.all_pairs if not fact)
+        before = [self.contents.headers[each] for each in at]
+        return next((pair for pair in unnamed if [part.header for part in pair] == before), None)
 
     def _spreads(self, outcome: Words, stage: str, fact: str) -> Pair | None:
         """A plain SD is that of the changes, if they are the only means."""

@@ -54,7 +54,7 @@ def one_group_families(contents: Contents, labels: Collection[str]) -> list[Fami
                 kind: Kind = "counts" if "arm_events" in columns else "means"
                 name = " ".join(word for word in outcome if word not in STAGES)
                 families.append(Family(kind, {"n": size} | columns, _SUPPORT[kind], outcome=name))
-    if families or not sizes.get(()):
+    if families or not sizes.get(()) or any(own["sd"] for own in named.values()):
         return families
     counts = [
         header
@@ -147,6 +147,7 @@ def _proportion(contents: Contents, of_arms: Sequence[Family]) -> Family | None:
         return family({"events": events, "n": size}, support, share in named)
     fractions = [at for at in contents.headers if contents.may_be_compound(at)]
     fractions = [at for at in fractions if contents.shape(at) == "fraction"]
+    fractions = [at for at in fractions if contents.is_numeric(at) and contents.are_counts(at)]
     sizes = [
         at for at in _with_fact(contents, "n") if contents.are_counts(at) and at not in fractions
     ]
@@ -154,8 +155,9 @@ def _proportion(contents: Contents, of_arms: Sequence[Family]) -> Family | None:
         columns = {"events": counted[0]["arm_events"], "n": counted[0]["n"]}
         is_sure = len(sizes) == len(counted) == 1
         return replace(family(columns, _SUPPORT["counts"], is_sure), doubt=of_arms[0].doubt)
-    if named or (len(shares) == 1 and not fractions):
-        share = (named or shares)[0]
+    bare = [at for at in shares if all(word in FACTS for word in terms_of(at))]
+    if named or (bare and not fractions):
+        share = (named or bare)[0]
         limits = {name: _with_fact(contents, name)[:1] for name in ("ci_low", "ci_high")}
         beside = {"n": sizes[0]} if sizes else {name: at[0] for name, at in limits.items() if at}
         if beside and not contents.shape(share):
