@@ -400,6 +400,13 @@ def test_a_total_is_settled_by_a_case(weigh, when, reason, used):
     assert (weighed.stops, len(weighed.effects)) == ([], used)
 
 
+def test_a_total_among_the_rows_of_its_study_is_left_out_by_its_remedy(read):
+    sheet = f"{COUNTS}\nA,2,20,4,20\nA,3,30,5,28\n{A}"
+    (finding,) = [each for each in read(sheet).findings if each.level == "invalid"]
+    rows = read(sheet, **finding.choices[0].settings).rows
+    assert rows["left_out"].tolist() == ["", "", "Excluded: a total"]
+
+
 def test_a_subgroups_total_at_the_end_stops(weigh):
     rows = f"{COUNTS},Age / {A},young / {B},old / {C},young / {D},old / Youth,{{}},111,15,108,{{}}"
     assert weigh(rows.format(13, "")).stopped == weigh(rows.format(13, "all")).stopped == [4]

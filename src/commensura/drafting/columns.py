@@ -207,7 +207,9 @@ def _of_one_group(
     has_other = any(not each.doubt and {*each.columns} & {*RESULTS} for each in guesses.together)
     has_other |= any(name in RESULTS and at not in results for name, at in taken.items())
     may_compare = any(not each.is_contradicted for each in pairs)
-    may_compare |= any(each.alternatives for each in draft.own_effects)
+    alone = single_group_families(draft.contents, families)
+    others = (each for each in draft.own_effects if each.header not in {at.header for at in alone})
+    may_compare |= any(each.alternatives for each in others)
     if draft.settings.get("metric") in _OF_ONE_GROUP:
         arms, has_other, may_compare = None, False, False
     if arms and not arms.is_named and any(not each.doubt for each in pairs):

@@ -88,8 +88,8 @@ def _is_ours(theirs: Floats, ours: Floats) -> bool:
         agreement = reconcile(theirs, expected, 0.05, 0.005)
         if agreement.in_size.sum() >= 0.8 * len(y) and not agreement.opposite.any():
             return True
-    ranks = [pd.Series(each).rank() for each in (theirs, y)]
-    return len(y) >= _LEAST_RANKED and bool(np.corrcoef(*ranks)[0, 1] > _IN_ONE_ORDER)
+    ranks = np.array([pd.Series(each).rank().to_numpy(float) for each in (theirs, y)])
+    return len(y) >= _LEAST_RANKED and bool(np.corrcoef(ranks)[0, 1] > _IN_ONE_ORDER)
 
 
 def _instead(draft: Draft, families: dict[str, Family], headers: list[str]) -> Iterator[Choice]:

@@ -349,7 +349,9 @@ def without_computed_r(draft: Draft) -> Draft:
         checked = trial.having(
             {"metric": "r", "fill": {"design": "natural", "direction": "+"}}
         ).checked
-        if checked.conversion:
+        plan = checked.conversion.plan.rows if checked.conversion else None
+        # The d or the test of a correlation may as well have been made from it.
+        if plan and np.isin(plan["statistic"], ("means", "counts")).any():
             agreement = reconcile(r, effects_of(checked), _SLACK, _NOISE)
             if agreement.holds(least=1) and agreement.compared.sum() > (~np.isnan(r)).sum() / 2:
                 found.append((agreement.in_size.sum(), trial))

@@ -116,10 +116,7 @@ def _about_tabs(draft: Draft) -> Draft:
     if not table.other_tabs:
         return draft
     others = listed([f'"{at.name}" ({counted(at.row_count, "row")})' for at in table.other_tabs])
-    text = (
-        f'The tab "{table.tab}" is read, but {others} may hold studies too. Is this the one? To '
-        "draft another, run init with --tab."
-    )
+    text = f'The tab "{table.tab}" is read, but {others} may hold studies too. Is this the one?'
     choices = (Choice(f'it is "{at.name}"', {"sheet": at.name}) for at in table.other_tabs)
     return draft.asking("tab", text, *choices)
 

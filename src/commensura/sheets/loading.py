@@ -93,7 +93,7 @@ def studies_from_tables(
     refuse_copies(rows, studies.sources)
     findings = [*studies.findings, *remarks, *check_outcomes(rows, tables, settings)]
     findings += [*find_impossible(rows), *find_doubts(rows), *find_repeats(rows)]
-    findings += find_pooled_rows(rows, studies.other)
+    findings += find_pooled_rows(rows, studies.other, studies.sources)
     kept = restricted(findings, np.array(left_out, dtype=object) == "")
     return replace(studies, rows=rows, findings=tuple(kept))
 

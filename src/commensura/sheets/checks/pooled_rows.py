@@ -4,7 +4,8 @@ Sizes add up by chance too. So a total must stand at the edge of its parts, or t
 all that have some label, and its events, means or effect must be theirs as well.
 """
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
+from dataclasses import replace
 from typing import NamedTuple
 
 import numpy as np
@@ -12,9 +13,11 @@ import pandas as pd
 
 from commensura.arrays import Floats, Ints, Mask
 from commensura.findings import Finding
+from commensura.questions import Choice
 from commensura.sheets.row_table import decimals_of, named_by_cases
+from commensura.sheets.source import Source
 from commensura.sheets.vocabulary.concepts import CITATION
-from commensura.wording import as_setting, row_ranges
+from commensura.wording import row_ranges
 
 _ESTIMATES = ("r", "fisher_z", "d", "g", "yi", "log_odds_ratio", "md")
 _RATIOS = ("odds_ratio", "risk_ratio", "hazard_ratio", "rate_ratio")
@@ -84,7 +87,9 @@ class _Numbers:
         return support in ("events", "means") or bool(support and len(parts) >= _LONG_RUN)
 
 
-def find_pooled_rows(rows: pd.DataFrame, other: pd.DataFrame) -> list[Finding]:
+def find_pooled_rows(
+    rows: pd.DataFrame, other: pd.DataFrame, sources: Sequence[Source]
+) -> list[Finding]:
     numbers = _Numbers(rows)
     totals: dict[int, Ints] = {}
     for positions in map(np.asarray, rows.groupby("source").indices.values()):
@@ -96,7 +101,7 @@ def find_pooled_rows(rows: pd.DataFrame, other: pd.DataFrame) -> list[Finding]:
     is_kept = (rows["left_out"] == "").to_numpy()
     is_open = is_kept & ~named_by_cases(rows, "exclude")
     return [
-        _objection(rows, at, parts, numbers)
+        _objection(rows, at, parts, numbers, sources[rows["source"][at]])
         for at, parts in sorted(totals.items())
         if is_open[at] and is_kept[parts].any()
     ]
@@ -165,7 +170,9 @@ def _apart_from_their_label(numbers: _Numbers, labels: pd.Series) -> Iterator[_T
                 yield _Total(at, parts)
 
 
-def _objection(rows: pd.DataFrame, at: int, parts: Ints, numbers: _Numbers) -> Finding:
+def _objection(
+    rows: pd.DataFrame, at: int, parts: Ints, numbers: _Numbers, source: Source
+) -> Finding:
     listed = row_ranges(rows["row"].to_numpy()[parts].tolist())
     label = numbers.studies[at]
     is_a_paper = CITATION.search(label) or not np.isnan(rows["year"][at])
@@ -175,10 +182,19 @@ def _objection(rows: pd.DataFrame, at: int, parts: Ints, numbers: _Numbers) -> F
     if is_unrelated and numbers.support(at, parts) not in ("events", "means"):
         message = "its size is the sum of others ({value}). If it is their total, exclude it."
         return Finding.at("warning", message, at, "study", f"rows {listed}")
-    example = {"cases": [{"when": {"study": "its label"}, "set": {"exclude": "a total"}}]}
     message = (
         "the row is the total of others ({value}), whose people it would count twice. Give it, or "
-        f'them, a reason in the "exclude" column or by a case, as in {as_setting(example)}. If it '
-        "is a study of its own, write that case with exclude: null."
+        'them, a reason in the "exclude" column.'
     )
-    return Finding.at("invalid", message, at, "study", f"rows {listed}")
+    when = {"study": label}
+    if (numbers.studies == label).sum() > 1:  # its parts may share its label, but not its size
+        size = "n" if np.isnan(rows["n1"][at]) else "n1"
+        when[size] = float(rows[size][at])
+    total, own = ({"cases": [{"when": when, "set": {"exclude": why}}]} for why in ("a total", None))
+    finding = Finding.at("invalid", message, at, "study", f"rows {listed}")
+    if source.headers.get("study") is None or not set(when) <= source.headers.keys():
+        advice = " If it is a study of its own, let a case set its exclude to null."
+        return replace(finding, message=message + advice)
+    return finding.offering(
+        Choice("it is their total", total), Choice("it is a study of its own", own)
+    )

@@ -9,6 +9,7 @@ from commensura.arrays import Mask
 from commensura.findings import Finding, Level
 from commensura.questions import Choice
 from commensura.sheets.applying.rows import MappedRows
+from commensura.sheets.values.cells import as_text, is_blank
 from commensura.sheets.values.choices import read_choice
 from commensura.sheets.vocabulary.concepts import CONTROL
 from commensura.sheets.vocabulary.statements import Statements
@@ -37,10 +38,18 @@ def orientation_findings(rows: MappedRows, columns: Sequence[Statements]) -> Ite
         if is_unsigned and column.tells_polarity and rows.has_any(*_OF_EACH_GROUP).any():
             message = (
                 f'{rows.table.place}: column "{column.header}" suggests that the scales run both '
-                "ways, but no row is reversed, so benefits and harms may cancel out. Let a case "
-                "set reverse to yes for one kind of row, or to no if the numbers allow for it."
+                "ways, but no row is reversed, so benefits and harms may cancel out."
             )
-            yield Finding("warning", message, gravity="grave")
+            ways = [as_text(cell) for cell in column.distinct.cells if not is_blank(cell)]
+            cases = {
+                f"the rows with {way} are to be reversed": ({column.header: way}, "yes")
+                for way in ways[:2]
+            } | {"the numbers allow for that": ({column.header: {"blank": False}}, "no")}
+            choices = (
+                Choice(label, {"cases": [{"when": when, "set": {"reverse": answer}}]})
+                for label, (when, answer) in cases.items()
+            )
+            yield Finding("warning", message, gravity="grave").offering(*choices)
 
 
 def _unsigned(rows: MappedRows, column: Statements) -> Iterator[Finding]:
