@@ -74,6 +74,12 @@ def with_an_empty_arm():
     return rows
 
 
+def with_levels():
+    rows = trials("means", arms=2, size=48)
+    levels = {"rater's group": np.resize([*AWKWARD, "b", "c"], 48), "month": np.resize([3, 12], 48)}
+    return rows.assign(lab=[f"lab {'abcdef'[row // 8]}" for row in range(48)], **levels)
+
+
 MH = "mantel_haenszel"
 CORRECTED = {"conversion": {"small_sample_correction": True}}
 REVIEWS = {
@@ -94,6 +100,15 @@ REVIEWS = {
         trials("means").assign(m1=11, sd1=2, sd2=2, reverse=""),
         "d",
         _model(test="knha_or_z"),
+    ),
+    "interaction": (trials("means", size=24), "d", _model(regression=["Dose (mg)*site"])),
+    "own variances": (trials("means"), "d", _model(subgroup_tau2="separate", test="knha_or_z")),
+    "crossed": (with_levels(), "d", _model(random=["rater's group", "lab"]) | CORRECTED),
+    "nested": (with_levels(), "d", {"model": {"random": "lab"}}),
+    "multivariate": (
+        with_levels(),
+        "d",
+        _model(multivariate="month", subgroup_tau2="separate", regression=["month*Dose (mg)"]),
     ),
     "one correlation": (correlations()[:1], "r", {}),
     "revman": (

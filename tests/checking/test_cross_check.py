@@ -21,6 +21,9 @@ def test_sound_reviews_agree(fitted):
         checked = cross_check(conversion.effects, model, {})
         assert [each for each in checked.comparisons if not each.agrees] == [], name
         assert checked.agrees
+        if model.random_effects:
+            assert (checked.comparisons, checked.not_checked) == ([], ["general"])
+            continue
         assert len(checked.comparisons) >= (2 if name == "one correlation" else 5)
 
 

@@ -27,6 +27,7 @@ TAMPERED = {
     "a count in the sheet": ("mantel-haenszel", "events2", None),
     "the pooled effect": ("plain", None, r'"pooled effect" = c\(-?'),
     "a slope": ("aggregated", None, r'"slope" = c\(-?'),
+    "a further variance": ("nested", None, r'"tau2: effect" = '),
     "tau2": ("huge units", None, r"others = c\(tau2 = "),
 }
 

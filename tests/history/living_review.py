@@ -29,9 +29,10 @@ COMMON_EFFECT = {"tau2": "none"}
 
 _FILES = {name: f"{name}.json" for name in ("studies", "conversion", "weights", "model", "changes")}
 _FILES |= {"summary": "summary.json", "effects": "effects.csv", "left_out": "left_out.csv"}
+_FILES |= {"reading": "reading.json"}
 _PUBLISHED = ("effects", "left_out", "model", "changes")
 _JOBS = {
-    "sheets": ["studies"],
+    "sheets": ["studies", "reading"],
     "effects": ["studies", "effects", "left_out", "conversion"],
     "model": ["conversion", "model", "weights"],
     "history": ["studies", "conversion", "model", "changes", "summary"],

@@ -31,7 +31,10 @@ VALUES = {
     "model.priors.mean_sd": [0.001, 1000],
     "model.priors.tau_scale": [0.001, 1000],
     "model.moderators": [["site", "dose"]],
-    "model.regression": [["dose"], ["site", "dose", "year"]],
+    "model.regression": [["dose"], ["site", "dose", "year"], ["site*dose", "year:dose"]],
+    "model.random": [["site"], ["lab", "species"]],
+    "model.related": [{"species": "tree.nwk"}],
+    "model.multivariate": ["effect", "site"],
     "sensitivity.subsets": [{"North": {"site": "north"}, "Late": {"year": {"at_least": 2100}}}],
 }
 NOT_SWEPT = {

@@ -16,6 +16,7 @@ FEATURES = {
     "several_effects": [False, True],
     "spread": ["none", "usual", "one wild study"],
 }
+TREE = "(((species_a,species_b),species_c),((species_d,species_e),species_f));"
 
 
 def _counts(d, n1, n2):
@@ -182,6 +183,8 @@ def _described(study, random):
         "study": f"Invented {study + 1}",
         "year": 2000 + study // 2,
         "site": "east" if study == 7 else ("north", "south")[study % 2],
+        "lab": f"lab {'abcde'[study % 5]}",
+        "species": f"species {'abcdef'[random.integers(6)]}",
         "dose": None if study == 5 else int(random.integers(1, 50)),
         "blinding": ("low", "high", "some concerns")[study % 3],
         "attrition": "low" if study % 2 else None,

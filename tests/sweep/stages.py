@@ -96,6 +96,7 @@ def _run(rows, settings, jobs):
     DEFAULT_CONFIG.parent.mkdir(exist_ok=True)
     DEFAULT_CONFIG.write_text(yaml.safe_dump({"analyses": {NAME: settings}}))
     rows.to_csv(settings["studies"], index=False)
+    Path("tree.nwk").write_text(invented.TREE)
     config = load_config()
     for job, stage in jobs.items():
         run = import_module(f"commensura.jobs.{job}").run

@@ -1107,10 +1107,66 @@ $defs:
           type: array
         - type: 'null'
         default: []
-        description: Columns to fit together in one meta-regression.
+        description: Columns to fit together in one meta-regression. "a:b" is the interaction of two,
+          and "a*b" stands for a, b and "a:b".
         examples:
         - - year
           - country
+      random:
+        anyOf:
+        - type:
+          - string
+          - number
+          - boolean
+        - items:
+            type:
+            - string
+            - number
+            - boolean
+          type: array
+        - type: 'null'
+        default: []
+        description: Columns with a random effect beside study and effect, nested or crossed as their
+          labels are.
+        examples:
+        - - lab
+          - species
+      related:
+        anyOf:
+        - additionalProperties:
+            type:
+            - string
+            - number
+            - boolean
+          type: object
+        - type: 'null'
+        default: {}
+        description: Columns with a random effect that is correlated, each with the file of its Newick
+          tree or CSV matrix.
+        examples:
+        - species: config/tree.nwk
+      multivariate:
+        anyOf:
+        - type:
+          - string
+          - number
+          - boolean
+        - type: 'null'
+        default: null
+        description: A column whose every value gets a mean and a tau², correlated within studies.
+        examples:
+        - outcome
+      subgroup_tau2:
+        anyOf:
+        - enum:
+          - auto
+          - shared
+          - separate
+          type: string
+        - type: 'null'
+        default: auto
+        description: Whether the levels of a moderator share one tau². auto is shared, but separate under
+          RevMan's conventions.
       priors:
         anyOf:
         - $ref: '#/$defs/Priors'

@@ -13,7 +13,7 @@ import pandas as pd
 from commensura.arrays import Floats, Mask
 
 if TYPE_CHECKING:
-    from commensura.models.records import Choices, Moderator
+    from commensura.models.records import FittedModel, Moderator, OverallResult
 
 CELLS = ["events1", "nonevents1", "events2", "nonevents2"]
 JOINED_CELLS = [f"joined_{name}" for name in CELLS]
@@ -27,6 +27,7 @@ class TermColumn:
     name: str
     column: str | None = None
     level: str | None = None  # of which it is the indicator
+    parts: tuple["TermColumn", ...] = ()  # of which it is the product
 
 
 @dataclass(frozen=True)
@@ -46,6 +47,8 @@ class ModeratorColumns:
         return np.column_stack([self._column(term) for term in self.terms])[self.complete]
 
     def _column(self, term: TermColumn) -> Floats:
+        if term.parts:
+            return np.asarray(np.prod([self._column(part) for part in term.parts], axis=0))
         if term.column is None:
             return np.ones(len(self.complete))
         values = self.values[term.column]
@@ -60,18 +63,31 @@ def moderator_columns(effects: pd.DataFrame, moderator: "Moderator") -> Moderato
             effects[header].astype(object).map(lambda cell: " ".join(str(cell).split()), "ignore")
         )
         if moderator.kind == "categorical" or name in moderator.reference:
-            values[name] = texts.where(texts != "")
+            # The numbers of a multivariate column are levels, and are named without a ".0".
+            known = {*moderator.terms, f"{name}: {moderator.reference.get(name)}"}
             prefix = "" if moderator.kind == "categorical" else f"{name}: "
+            texts = texts.replace(
+                {x: x[:-2] for x in texts.dropna() if x[-2:] == ".0" and prefix + x not in known}
+            )
+            values[name] = texts.where(texts != "")
             levels = values[name].dropna().unique()
             terms += [TermColumn(prefix + level, name, level) for level in levels]
         else:
             values[name] = texts.map(_number, "ignore").astype(float)
             label = "intercept (column)" if name == "intercept" else name
-            if label not in moderator.collinear:
+            if moderator.kind != "numeric" or label not in moderator.collinear:
                 terms.append(TermColumn("slope" if moderator.kind == "numeric" else label, name))
-    by_name = {term.name: term for term in terms if term.name not in moderator.collinear}
-    in_order = [by_name[name] for name in moderator.terms if name in by_name]
-    return ModeratorColumns(values, headers, in_order)
+    by_name = {term.name: term for term in terms}
+    for name, term in moderator.terms.items():
+        if term.parts:
+            by_name[name] = TermColumn(name, parts=tuple(by_name[part] for part in term.parts))
+    kept = (name for name in moderator.terms if name in by_name and name not in moderator.collinear)
+    return ModeratorColumns(values, headers, [by_name[name] for name in kept])
+
+
+def own_test(moderator: "Moderator", level: str) -> str:
+    """That of a level which was pooled by itself, and may have had too few studies for another."""
+    return "z" if moderator.terms[level].df is None else moderator.test
 
 
 def shared_controls(effects: pd.DataFrame) -> Floats:
@@ -81,13 +97,9 @@ def shared_controls(effects: pd.DataFrame) -> Floats:
     return np.asarray(effects[CONTROL_COLUMNS].apply(pd.to_numeric, errors="coerce"), dtype=float)
 
 
-def is_pooled_apart(moderator: "Moderator", settings: "Choices") -> bool:
-    """Whether each level was pooled by itself, as in RevMan, and not in one regression."""
-    by_convention = settings.pooling != "inverse_variance" or settings.conventions == "revman"
-    by_convention &= settings.pooling != "glmm"
-    has_levels = moderator.kind == "categorical" and len(moderator.terms) > 1
-    is_plain = settings.test == "z" and moderator.dependence == "independent"
-    return by_convention and has_levels and is_plain
+def is_general(ours: "OverallResult | Moderator", model: "FittedModel") -> bool:
+    """Whether its covariance has more in it than one variance between and one within studies."""
+    return bool(model.random_effects or getattr(ours, "structure", None))
 
 
 def _header(effects: pd.DataFrame, name: str) -> str:

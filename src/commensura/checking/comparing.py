@@ -17,8 +17,9 @@ from commensura.arrays import Floats, Mask
 from commensura.checking.columns import (
     CELLS,
     ModeratorColumns,
-    is_pooled_apart,
+    is_general,
     moderator_columns,
+    own_test,
 )
 from commensura.checking.counts import Counts
 from commensura.checking.records import COUNTS_TOLERANCE, TOLERANCE, Comparison, CrossCheck, Topic
@@ -28,7 +29,7 @@ from commensura.metrics import METRICS
 from commensura.open_limits import is_one_sided
 
 if TYPE_CHECKING:
-    from commensura.models.records import Contrast, FittedModel, Moderator, OverallResult
+    from commensura.models.records import Contrast, FittedModel, Moderator, OverallResult, Term
 
 ESTIMATORS: dict[Topic, str] = {"DL": "DerSimonian-Laird", "PM": "Paule-Mandel"}
 # Beyond these, the derivatives in tau have no digits left, or tau was held.
@@ -41,14 +42,23 @@ def cross_check(
     """`others` has tau² and the estimate under the estimators of the sensitivity analysis."""
     fits = {f'moderator "{name}"': each for name, each in model.moderators.items()}
     fits |= {"joint regression": model.regression} if model.regression else {}
+    fits |= {"multivariate model": model.multivariate} if model.multivariate else {}
     with warnings.catch_warnings(), np.errstate(all="ignore"):
         warnings.simplefilter("ignore")  # of what it computes in passing, such as I² when Q is 0
         review = (_OfCounts if model.settings.pooling == "glmm" else _Review)(effects, model)
-        comparisons = [*review.overall(), *review.estimators(others)]
+        comparisons = []
+        if is_general(model.overall, model):
+            review.not_checked.add("general")
+        else:
+            comparisons += [*review.overall(), *review.estimators(others)]
         for name, each in fits.items():
             # A moderator with one level, in every row, is the main model over again.
             is_main = len(each.terms) == 1 and each.k == model.overall.k
-            if not is_main and any(term.se is not None for term in each.terms.values()):
+            if is_main or all(term.se is None for term in each.terms.values()):
+                continue
+            if is_general(each, model):
+                review.not_checked.add("general")
+            else:
                 comparisons += [
                     *review.as_fitted_by(each).moderator(name, each),
                     *_holm(name, each),
@@ -165,7 +175,10 @@ class _Review:
         x, to_terms = columns.matrix(), np.eye(len(columns.terms))
         if ours.kind != "categorical":
             x, to_terms = _standardized(x)
-        if is_pooled_apart(ours, self._settings):
+        if ours.pooled_apart and (ours.test, ours.dependence) != ("z", "independent"):
+            yield from self._each_level(name, ours, columns)
+            return
+        if ours.pooled_apart:
             refit = self._subgroups(ours, columns)
         else:
             how = _components(ours), ours.dependence, ours.test
@@ -217,6 +230,17 @@ class _Review:
                 fit = _fit_of_means([estimate], [se or our_se or math.nan])
         return _Refit(topic, fit, q, test, settings.level, unscaled)
 
+    def _each_level(
+        self, name: str, ours: "Moderator", columns: ModeratorColumns
+    ) -> Iterator[Comparison]:
+        self.not_checked.add("subgroup_tests")
+        for term, members in zip(columns.terms, columns.matrix().T, strict=True):
+            level, rows = ours.terms[term.name], columns.complete.copy()
+            rows[rows] = members > 0
+            how = (0.0, level.tau2 or 0.0), ours.dependence, own_test(ours, term.name), level.se
+            refit = self._refit("moderators", rows, np.ones((rows.sum(), 1)), *how)
+            yield from refit.contrast(f'{name}, term "{term.name}"', level, np.ones(1))
+
     def _subgroups(self, ours: "Moderator", columns: ModeratorColumns) -> _Refit:
         parts = []
         for term in columns.terms:
@@ -251,7 +275,13 @@ class _OfCounts(_Review):
             x, to_terms = _standardized(x)
         terms = {f'{name}, term "{term.name}"': ours.terms[term.name] for term in columns.terms}
         effects = self._effects[columns.complete]
-        yield from self._model_of("moderators", f"{name}: ", effects, x, to_terms, terms, ours)
+        if not ours.pooled_apart:
+            yield from self._model_of("moderators", f"{name}: ", effects, x, to_terms, terms, ours)
+            return
+        self.not_checked.add("subgroup_tests")
+        for (label, term), members in zip(terms.items(), x.T > 0, strict=True):
+            own = effects[members], np.ones((members.sum(), 1)), np.eye(1), {label: term}, term
+            yield from self._model_of("moderators", f"{label}: ", *own)
 
     def _model_of(
         self,
@@ -261,7 +291,7 @@ class _OfCounts(_Review):
         x: Floats,
         to_terms: Floats,
         terms: Mapping[str, Any],
-        ours: "OverallResult | Moderator",
+        ours: "OverallResult | Moderator | Term",
     ) -> Iterator[Comparison]:
         def compare(quantity: str, value: float, theirs: float, unit: float) -> Comparison:
             return _compare(topic, quantity, value, theirs, unit, COUNTS_TOLERANCE)

@@ -4,7 +4,15 @@ from dataclasses import dataclass
 from typing import Literal, TypeAlias
 
 Topic: TypeAlias = Literal[
-    "overall", "moderators", "holm", "DL", "PM", "robust_errors", "table_errors"
+    "overall",
+    "moderators",
+    "holm",
+    "DL",
+    "PM",
+    "robust_errors",
+    "table_errors",
+    "subgroup_tests",
+    "general",
 ]
 
 TOLERANCE = 1e-6

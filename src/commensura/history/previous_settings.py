@@ -6,8 +6,10 @@ worked out when a version is made, and stored with it.
 
 from commensura.columns import as_read
 from commensura.errors import InputError
-from commensura.history.versions import PreviousSettingsFit, Version
+from commensura.history.setting_changes import CHECKSUMS
+from commensura.history.versions import Json, PreviousSettingsFit, Version
 from commensura.models import Pooled, pool_table
+from commensura.models.general.relatedness import read_relatedness
 from commensura.settings import Analysis, SheetSettings, checked
 from commensura.sheets import Studies
 
@@ -30,7 +32,12 @@ def _fit(previous: Version, analysis: Analysis, studies: Studies) -> Pooled:
     # Imported here because most runs change no setting, and should not pay for it.
     from commensura.effects import convert_studies, require_usable
 
-    earlier = checked(Analysis, previous.settings | {"studies": analysis.studies}, "settings.json")
+    stored: Json = previous.settings | {"studies": analysis.studies}
+    checksums = stored.pop(CHECKSUMS, {})
+    earlier = checked(Analysis, stored, "settings.json")
+    for column, file in earlier.model.related.items():
+        if not read_relatedness(file).checksum.startswith(checksums.get(column, "")):
+            raise InputError(f"{file} has changed since, and its earlier contents are not stored.")
     has_other_headers = as_read(earlier.metric) != as_read(analysis.metric)
     if has_other_headers or earlier.part(SheetSettings) != analysis.part(SheetSettings):
         studies = _read_again(earlier, studies)

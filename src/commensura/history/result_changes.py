@@ -74,7 +74,8 @@ def _numbers(model: Json) -> dict[tuple[str, ...], float | None]:
     numbers: dict[tuple[str, ...], float | None] = {
         (name,): model["overall"][name] for name in _OVERALL
     }
-    for name, fit in [*model["moderators"].items(), ("", model["regression"])]:
+    others = ("", model["regression"]), (" multivariate", model.get("multivariate"))
+    for name, fit in [*model["moderators"].items(), *others]:
         if fit:
             numbers[name, "p"] = fit["p"]
             for term, values in fit["terms"].items():

@@ -41,7 +41,7 @@ def take_snapshot(
     return Snapshot(
         {
             "studies.json": "[\n" + ",\n".join(lines) + "\n]\n",
-            "settings.json": as_json(stored_settings(analysis)),
+            "settings.json": as_json(stored_settings(analysis, model)),
             "effects.csv": _effects_csv(effects.assign(study=[labels[at] for at in used])),
             "model.json": as_json(model.to_json()),
         },

@@ -24,7 +24,10 @@ def run(
     if not checked.agrees:
         raise InputError(_disagreement(settings["name"], checked))
     write_json(asdict(checked), result)
-    print(f"statsmodels {checked.statsmodels} agrees on {len(checked.comparisons)} numbers.")
+    if checked.comparisons:
+        print(f"statsmodels {checked.statsmodels} agrees on {len(checked.comparisons)} numbers.")
+    else:
+        print("Nothing was rechecked, as statsmodels cannot fit this model.")
 
 
 def _other_estimators(variants: Path) -> dict[Topic, tuple[float, float]]:

@@ -7,7 +7,7 @@ import numpy as np
 from scipy import special
 
 from commensura.metrics import Metric
-from commensura.models.heterogeneity.measures import inconsistency
+from commensura.models.heterogeneity.measures import inconsistency, typical_variance
 from commensura.models.inference.contrasts import (
     FEW_DF,
     knha_is_narrower,
@@ -35,7 +35,7 @@ def overall_result(overall: Overall) -> OverallResult:
         ci_high=mean.ci_high.item(),
         z_interval=_z_interval(overall),
         q_df=fit.df,
-        **fit.method.variances(fit),
+        grouping=fit.method.grouping(fit, pooled.test),
     )
     if is_one_sided(result):
         otherwise = "With counts at the end of their range, no variation can be seen."
@@ -61,10 +61,16 @@ def _with_heterogeneity(result: OverallResult, overall: Overall) -> OverallResul
     i2, h2 = map(number, inconsistency(fit, settings))
     q_p = number(special.chdtrc(fit.df, fit.q))
     result = replace(result, tau2=fit.tau2, i2=i2, h2=h2, q=number(fit.q), q_p=q_p)
-    result = replace(result, **fit.method.own_results(fit))
+    result = replace(result, **fit.method.variances(fit), **fit.method.own_results(fit))
     if settings.tau2 == "none":
         return result
-    low, high = map(number, fit.method.tau2_interval(fit, settings.level))
+    low, high = map(number, overall.tau2_limits)
+    # A level's I² is its share of all the variance (Nakagawa & Santos 2012).
+    typical = typical_variance(fit)
+    i2_low, i2_high = map(number, 100 * overall.tau2_limits / (overall.tau2_limits + typical))
+    parts = (result.variances or {}).items()
+    by_level = {name: (i2 or 0) * part / (fit.tau2 or 1) for name, part in parts}
+    result = replace(result, i2_ci_low=i2_low, i2_ci_high=i2_high, i2_by_level=by_level)
     # On the distribution of the test itself, as metafor's predict() does (Viechtbauer 2010).
     critical = float(critical_value(settings.level, result.df or np.inf))
     margin = critical * math.sqrt(fit.tau2 + result.se**2)

@@ -1,6 +1,7 @@
 """The overall mean alone: the cheap fit that sensitivity analyses repeat."""
 
 from dataclasses import dataclass, replace
+from functools import cached_property
 
 import numpy as np
 import pandas as pd
@@ -54,6 +55,10 @@ class Overall:
     fit: Fit
     settings: ModelSettings
     mean: Estimates  # by the test alone; `pooled` has the guard for few degrees of freedom
+
+    @cached_property
+    def tau2_limits(self) -> Floats:
+        return self.fit.method.tau2_interval(self.fit, self.settings.level)
 
     def shares(self, sample: Sample) -> Floats:
         """The share of each of the sample's effects in the estimate."""

@@ -7,7 +7,14 @@ from html import escape
 
 from commensura.metrics import METRICS
 from commensura.models.auto_choices import TEST_NAMES
-from commensura.models.records import AbsoluteEffect, FittedModel, Moderator, OverallResult, Term
+from commensura.models.records import (
+    AbsoluteEffect,
+    FittedModel,
+    Interaction,
+    Moderator,
+    OverallResult,
+    Term,
+)
 from commensura.number_formats import (
     BLANK,
     aligned,
@@ -77,6 +84,9 @@ def _sections(model: FittedModel) -> list[_Section]:
     if regression := model.regression:
         title = f"Regression on {', '.join(regression.columns)}"
         sections.append(_moderator(title, regression, model))
+    if multivariate := model.multivariate:
+        title = f"Multivariate model: {multivariate.columns[0]}"
+        sections.append(_moderator(title, multivariate, model))
     if model.warnings:
         sections.append(_Section("Warnings", lines=model.warnings))
     return sections
@@ -128,7 +138,10 @@ def _heterogeneity(model: FittedModel) -> list[str]:
         tau2_limits = f"{significant(overall.tau2_ci_low)} to {significant(overall.tau2_ci_high)}"
         lines.append(f"{_level(model)} prediction interval: {prediction}")
         lines.append(f"tau² = {significant(overall.tau2)}, CI {tau2_limits}")
-    if overall.tau2_between is not None:
+    if model.random_effects:
+        parts = (overall.variances or {}).items()
+        lines.append("of which " + ", ".join(f"{name} {significant(x)}" for name, x in parts))
+    elif overall.tau2_between is not None:
         between, within = significant(overall.tau2_between), significant(overall.tau2_within)
         lines.append(f"of which {between} between studies and {within} within them")
     q = f"Q({overall.q_df}) = {fixed(overall.q, 2)}, {p_statement(overall.q_p)}"
@@ -150,6 +163,16 @@ def _moderator(title: str, moderator: Moderator, model: FittedModel) -> _Section
     ):
         explained = "" if moderator.r2 is None else f"; R² = {percent(moderator.r2)}"
         lines.append(f"Residual tau² = {significant(moderator.tau2)}{explained}")
+    if moderator.structure or (moderator.pooled_apart and model.settings.tau2 != "none"):
+        own = {name: x.tau2 for name, x in terms.items() if x.tau2 is not None}
+        lines += [f"tau² of {name} = {significant(tau2)}" for name, tau2 in own.items()]
+    lines += [
+        f"Correlation of {each.first} and {each.second} = {fixed(each.correlation, 2)}"
+        for each in moderator.correlations or ()
+        if each.correlation is not None
+    ]
+    for found in moderator.interactions or ():
+        lines.append(f"{found.along} × {found.by}: {found.reason or _omnibus(found)}")
     lines += [f"Reference for {name}: {first}" for name, first in moderator.reference.items()]
     lines += [
         f"{name}: {term.reason}"
@@ -164,7 +187,7 @@ def _moderator(title: str, moderator: Moderator, model: FittedModel) -> _Section
     return _Section(title, _estimates(terms, model, are_effects) if terms else [], lines)
 
 
-def _omnibus(moderator: Moderator) -> str:
+def _omnibus(moderator: Moderator | Interaction) -> str:
     df, denominator = moderator.df, moderator.df_denominator
     name = f"QM({df})" if denominator is None else f"F({df}, {degrees(denominator)})"
     return f"{name} = {fixed(moderator.statistic, 2)}, {p_statement(moderator.p or 0)}"

@@ -16,19 +16,31 @@ from commensura.storage import from_json
 Kind: TypeAlias = Literal["categorical", "numeric", "regression"]
 
 # Keys that only some models have; the file leaves them out of the others.
-_OPTIONAL_KEYS = (
+_OPTIONAL_KEYS = {
     "z_interval",
     "z_test",
     "at_fitted",
     "tau2_between",
     "tau2_within",
+    "variances",
+    "held_at_zero",
+    "i2_by_level",
+    "grouping",
+    "parts",
+    "correlations",
+    "structure",
+    "pooled_apart",
+    "interactions",
+    "centres",
+    "centred",
+    "random_effects",
     "breslow_day",
     "heterogeneity",
     "absolute_effect",
     "totals",
     "baseline_is_pooled",
     "impossible",
-)
+}
 
 
 @dataclass(frozen=True)
@@ -92,12 +104,18 @@ class OverallResult:
     tau2_ci_low: float | None = None
     tau2_ci_high: float | None = None
     i2: float | None = None
+    i2_ci_low: float | None = None
+    i2_ci_high: float | None = None
     h2: float | None = None
     q: float | None = None
     q_p: float | None = None
     q_df: int
     tau2_between: float | None = None  # these two in a multilevel model only
     tau2_within: float | None = None
+    variances: dict[str, float] | None = None  # the parts of tau², by level
+    i2_by_level: dict[str, float] | None = None
+    held_at_zero: list[str] | None = None  # the variances that could not be estimated
+    grouping: str | None = None  # of further random effects, the one with the test's clusters or df
     breslow_day: ChiSquare | None = (
         None  # with Tarone's correction; for Mantel-Haenszel odds ratios
     )
@@ -132,6 +150,11 @@ class Term(Contrast):
     k: int
     n_studies: int
     heterogeneity: Heterogeneity | None = None  # of a subgroup that was pooled by itself
+    parts: list[str] | None = None  # of a product
+    # Of a level: the variance of its true effects, its own or shared, and where a new one may fall.
+    tau2: float | None = None
+    pi_low: float | None = None
+    pi_high: float | None = None
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -151,6 +174,69 @@ class Line:
     estimate: list[float]
     ci_low: list[float]
     ci_high: list[float]
+
+
+@dataclass(frozen=True, kw_only=True)
+class Simple(Contrast):
+    """A slope, a mean or a difference where an interaction's `by` has one value."""
+
+    at: str | float
+    level: str | None = None  # of `along`, for a mean
+    k: int
+    n_studies: int
+
+
+@dataclass(frozen=True, kw_only=True)
+class Interaction:
+    """How the effect of one column, `along`, depends on another.
+
+    A number has `slopes`, each with its line. Levels have `means`; two also have `differences`,
+    the second less the first.
+    """
+
+    along: str
+    by: str
+    statistic: float | None = None
+    df: int | None = None
+    df_denominator: float | None = None
+    p: float | None = None
+    z_test: ChiSquare | None = None
+    reason: str | None = None  # why there is no test
+    slopes: list[Simple] = field(default_factory=list)
+    lines: list[Line | None] = field(default_factory=list)
+    means: list[Simple] = field(default_factory=list)
+    differences: list[Simple] = field(default_factory=list)
+
+    def as_shown(self) -> Self:
+        shown = replace(
+            self,
+            slopes=list(map(_guarded, self.slopes)),
+            means=list(map(_guarded, self.means)),
+            differences=list(map(_guarded, self.differences)),
+        )
+        return replace(shown, **vars(self.z_test), df_denominator=None) if self.z_test else shown
+
+
+@dataclass(frozen=True)
+class Correlation:
+    """Of the true effects at two levels, across studies. `n_studies` have both."""
+
+    first: str
+    second: str
+    correlation: float | None
+    n_studies: int
+
+
+@dataclass(frozen=True)
+class RandomEffect:
+    """A further random effect. The last four describe the file of a related one."""
+
+    column: str
+    groups: int
+    related_by: str | None = None  # tree or matrix
+    file: str | None = None
+    checksum: str | None = None
+    has_lengths: bool | None = None
 
 
 @dataclass(frozen=True)
@@ -177,6 +263,8 @@ class Moderator:
     p: float | None = None
     z_test: ChiSquare | None = None  # beside a robust test on few df, if its p is the larger
     tau2: float | None = None
+    tau2_ci_low: float | None = None
+    tau2_ci_high: float | None = None
     r2: float | None = None
     q_residual: float | None = None
     q_residual_p: float | None = None
@@ -191,6 +279,17 @@ class Moderator:
     reason: str | None = None  # why there is no test
     tau2_between: float | None = None
     tau2_within: float | None = None
+    variances: dict[str, float] | None = None
+    held_at_zero: list[str] | None = None
+    grouping: str | None = None
+    pooled_apart: bool | None = None  # each level by itself
+    # Where one model gives each level its own variance between studies.
+    structure: Literal["unstructured", "common", "independent"] | None = None
+    correlations: list[Correlation] | None = None
+    interactions: list[Interaction] | None = None
+    # The terms again, with each number that is never near 0 measured from a centre.
+    centres: dict[str, float] | None = None
+    centred: dict[str, Term] | None = None
     warnings: list[str] = field(default_factory=list)
     reasons: dict[str, str] = field(default_factory=dict)
     at_fitted: FittedRows | None = None  # what was fitted, where that is not the table's own
@@ -204,6 +303,8 @@ class Moderator:
         shown = replace(
             self,
             terms={name: _guarded(term) for name, term in self.terms.items()},
+            centred=self.centred and {name: _guarded(x) for name, x in self.centred.items()},
+            interactions=self.interactions and [each.as_shown() for each in self.interactions],
             pairwise=[replace(x, p_holm=number(p)) for x, p in zip(pairs, adjusted, strict=True)],
         )
         return replace(shown, **vars(self.z_test), df_denominator=None) if self.z_test else shown
@@ -243,6 +344,8 @@ class FittedModel:
     warnings: list[str]
     cautions: list[Caution] = field(default_factory=list)  # the same, in parts
     absolute_effect: AbsoluteEffect | None = None
+    multivariate: Moderator | None = None
+    random_effects: dict[str, RandomEffect] | None = None
     totals: Totals | None = None  # where some tables give no estimate
 
     @classmethod
@@ -251,7 +354,8 @@ class FittedModel:
         return from_json(cls, values)
 
     def to_json(self) -> dict[str, Any]:
-        return asdict(self, dict_factory=_without_absent)
+        record: dict[str, Any] = _plain(self)
+        return record
 
     def as_shown(self) -> Self:
         """For readers: a robust interval on few df gives way to a wider model-based one."""
@@ -270,6 +374,7 @@ class FittedModel:
             overall=overall,
             moderators={name: each.as_shown() for name, each in self.moderators.items()},
             regression=self.regression and self.regression.as_shown(),
+            multivariate=self.multivariate and self.multivariate.as_shown(),
         )
 
 
@@ -295,15 +400,23 @@ class Posterior:
         return asdict(self)
 
 
-Tested = TypeVar("Tested", OverallResult, Term, Difference)
+Tested = TypeVar("Tested", OverallResult, Term, Difference, Simple)
 
 
 def _guarded(result: Tested) -> Tested:
     return replace(result, **vars(result.z_interval), df=None) if result.z_interval else result
 
 
-def _without_absent(pairs: list[tuple[str, Any]]) -> dict[str, Any]:
-    return {name: value for name, value in pairs if value is not None or name not in _OPTIONAL_KEYS}
+def _plain(value: Any) -> Any:
+    """As `asdict`, which would take longer than most fits, and without the absent keys."""
+    if value is None or isinstance(value, float | int | str):
+        return value
+    if isinstance(value, dict):
+        return {name: _plain(each) for name, each in value.items()}
+    if isinstance(value, list | tuple):
+        return type(value)(map(_plain, value))
+    pairs = vars(value).items()
+    return {name: _plain(x) for name, x in pairs if x is not None or name not in _OPTIONAL_KEYS}
 
 
 def number(value: Any) -> float | None:
@@ -320,10 +433,16 @@ def without_tests(model: FittedModel) -> FittedModel:
 
     def of_levels(moderator: Moderator) -> Moderator:
         is_mean = moderator.kind == "categorical"
-        terms = moderator.terms.items()
+
+        def of_terms(terms: dict[str, Term]) -> dict[str, Term]:
+            return {x: untested(y) if is_mean or x == "intercept" else y for x, y in terms.items()}
+
         return replace(
             moderator,
-            terms={name: untested(x) if is_mean or name == "intercept" else x for name, x in terms},
+            terms=of_terms(moderator.terms),
+            centred=moderator.centred and of_terms(moderator.centred),
+            interactions=moderator.interactions
+            and [replace(x, means=list(map(untested, x.means))) for x in moderator.interactions],
         )
 
     reasons = model.overall.reasons | {"p": "This metric has no null to test against."}
@@ -332,6 +451,7 @@ def without_tests(model: FittedModel) -> FittedModel:
         overall=replace(untested(model.overall), reasons=reasons),
         moderators={name: of_levels(each) for name, each in model.moderators.items()},
         regression=model.regression and of_levels(model.regression),
+        multivariate=model.multivariate and of_levels(model.multivariate),
     )
 
 
@@ -342,5 +462,5 @@ def reasons_for_nulls(
     return {
         name: reasons.get(name, otherwise)
         for name, value in vars(record).items()
-        if value is None and name not in ("reason", *_OPTIONAL_KEYS)
+        if value is None and name != "reason" and name not in _OPTIONAL_KEYS
     }

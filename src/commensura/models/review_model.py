@@ -8,10 +8,20 @@ import pandas as pd
 
 from commensura.arrays import Floats
 from commensura.effects.output.study_data import NotEstimable
+from commensura.errors import InputError
 from commensura.metrics import METRICS, Metric, includes_null
 from commensura.models.effects_table import find_column, read_sample
+from commensura.models.general.cautions import described, of_the_columns, of_the_fit
+from commensura.models.general.estimation import Solution
+from commensura.models.moderators.design_matrices import Pair
+from commensura.models.moderators.interactions import is_product, parts_of
 from commensura.models.moderators.results import moderator_result
-from commensura.models.moderators.variables import COEFFICIENT_TYPE, Variable, read_variable
+from commensura.models.moderators.variables import (
+    COEFFICIENT_TYPE,
+    Variable,
+    read_levels,
+    read_variable,
+)
 from commensura.models.overall_results import overall_cautions, overall_result
 from commensura.models.pooled_mean import Overall, fit_overall
 from commensura.models.printed_summary import as_html, as_text
@@ -41,7 +51,7 @@ class Model:
 
     def __getattr__(self, name: str) -> Any:
         """Each part of `to_dict()` is an attribute too."""
-        if name in ("metric", "overall", "moderators", "regression", "warnings"):
+        if name in ("metric", "overall", "moderators", "regression", "multivariate", "warnings"):
             return self.to_dict()[name]
         raise AttributeError(f"A model has no attribute {name!r}.")
 
@@ -62,8 +72,14 @@ def fit_model(
     """Fit any table with `yi` and `vi`. Rows with the same `study` are effects of one study."""
     sample = read_sample(effects, settings, metric)
     has_types = find_column(effects, COEFFICIENT_TYPE) is not None
+    for name in settings.moderators:
+        if is_product(effects, name):
+            raise InputError(
+                f'moderators: "{name}" is an interaction, and belongs under regression.'
+            )
     separate = _variables(effects, [COEFFICIENT_TYPE] * has_types + settings.moderators)
-    joint = _variables(effects, settings.regression)
+    outcome = read_levels(effects, settings.multivariate) if settings.multivariate else None
+    joint, products, implied = _regression_terms(effects, settings.regression, outcome)
     types = separate[0] if has_types else None
 
     overall = fit_overall(sample, settings)
@@ -74,15 +90,26 @@ def fit_model(
         )
         for variable in separate
     }
-    regression = moderator_result("regression", joint, types, sample, overall) if joint else None
+    regression = multivariate = None
+    if joint:
+        own = outcome if any(each is outcome for each in joint) else None
+        regression = moderator_result("regression", joint, types, sample, overall, products, own)
+    if outcome:
+        multivariate = moderator_result(
+            "categorical", [outcome], types, sample, overall, (), outcome
+        )
     weights, known = _weights(sample, overall), METRICS.get(metric or "")
 
     cautions = overall_cautions(overall, summary, sample, known)
     cautions += _far_rows(sample, overall, known)
-    cautions += _negative_weights(sample, weights, overall.settings.rho)
-    cautions += [Caution("column", text) for each in separate + joint for text in each.warnings]
-    for _, own in filter(None, [*fitted.values(), regression]):
-        cautions += own
+    if not overall.fit.further:  # crossed effects give weights of either sign at any rho
+        cautions += _negative_weights(sample, weights, overall.settings.rho)
+    if isinstance(overall.fit.source, Solution):
+        cautions += [*of_the_columns(sample, settings), *of_the_fit(overall.fit.source)]
+    read = [*separate, *joint, *filter(None, [outcome])]
+    cautions += [Caution("column", text) for each in read for text in each.warnings] + implied
+    for _, theirs in filter(None, [*fitted.values(), regression, multivariate]):
+        cautions += theirs
     cautions = list(dict.fromkeys(cautions))
     settled, empty = overall.settings, not_estimable.tables if not_estimable else []
     absolute = absolute_effect(summary, known, effects, baseline_risk, empty) if known else None
@@ -92,6 +119,8 @@ def fit_model(
         overall=summary,
         moderators={name: moderator for name, (moderator, _) in fitted.items()},
         regression=regression[0] if regression else None,
+        multivariate=multivariate[0] if multivariate else None,
+        random_effects=described(sample, settings) or None,
         warnings=list(map(str, cautions)),
         cautions=cautions,
         absolute_effect=absolute,
@@ -108,6 +137,32 @@ def _variables(effects: pd.DataFrame, names: list[str]) -> list[Variable]:
         if found not in variables:
             variables[found] = read_variable(effects, name)
     return list(variables.values())
+
+
+def _regression_terms(
+    effects: pd.DataFrame, entries: list[str], outcome: Variable | None
+) -> tuple[list[Variable], list[Pair], list[Caution]]:
+    """The columns and the products among them. A product brings its own columns with it."""
+    parts = [parts_of(effects, entry) for entry in entries]
+    read = _variables(effects, [name for each in parts for name in each])
+    columns = {find_column(effects, each.name): each for each in read}
+    if outcome and (found := find_column(effects, outcome.name)) in columns:
+        columns[found] = outcome
+    products: dict[frozenset[str], Pair] = {}
+    asked = set()
+    for entry, names in zip(entries, parts, strict=True):
+        first, *second = (columns[find_column(effects, name)] for name in names)
+        if second:
+            products.setdefault(frozenset((first.name, second[0].name)), (first, second[0]))
+        if not second or "*" in entry:
+            asked |= {first.name, *(each.name for each in second)}
+    implied = [each.name for each in columns.values() if each.name not in asked]
+    text = f"The regression also has {quoted(implied)}, as an interaction needs both columns."
+    return (
+        list(columns.values()),
+        list(products.values()),
+        [Caution("column", text)] * bool(implied),
+    )
 
 
 def _weights(sample: Sample, overall: Overall) -> Floats:

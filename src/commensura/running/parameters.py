@@ -19,6 +19,7 @@ from commensura.settings import (
     DEFAULT_CONFIG,
     Analysis,
     Config,
+    ModelSettings,
     Presentation,
     SheetSettings,
     checked,
@@ -30,7 +31,8 @@ LISTED = STATE / "analyses.json"
 # They are part of each job's command, which Linux limits to 128 KiB.
 _LONGEST_SETTINGS = 120_000
 _LONGEST_NAME = 240  # a file's name may have 255 bytes, and some of ours add to the analysis's
-_OVERALL_MODEL = {"tau2", "test", "level", "dependence", "rho", "pooling", "conventions"}
+_OF_MODERATORS = {"moderators", "regression", "subgroup_tau2"}
+_OVERALL_MODEL = set(ModelSettings.model_fields) - _OF_MODERATORS
 _STAGE_SETTINGS: dict[str, Any] = {
     "sheets": {"studies", *SheetSettings.model_fields},
     "effects": {"metric": True, "conversion": True, "model": {"level", "pooling"}},

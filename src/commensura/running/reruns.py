@@ -2,6 +2,7 @@
 
 import hashlib
 import json
+import os
 from collections.abc import Mapping
 from pathlib import Path
 
@@ -10,7 +11,7 @@ from commensura.history.layout import HISTORY, history_digest
 from commensura.running.locks import STATE
 from commensura.running.outputs import RESULTS, summary_file
 from commensura.settings import Analysis, Config
-from commensura.sheets.files.paths import files_read
+from commensura.sheets.files.paths import as_paths, files_read
 
 _PACKAGE = Path(__file__).parent.parent
 _PROVENANCE = STATE / "provenance"
@@ -33,8 +34,16 @@ def sheet_inputs(analysis: Analysis) -> list[str]:
 
 def sheet_digest(analysis: Analysis) -> str:
     """A hash of the sheets' names and contents."""
+    return _of_files(_sheets(analysis))
+
+
+def related_digest(analysis: Analysis) -> str:
+    return _of_files(_related(analysis))
+
+
+def _of_files(paths: list[Path]) -> str:
     try:
-        return _digest({str(path): path for path in _sheets(analysis)})
+        return _digest({str(path): path for path in paths})
     except OSError as error:
         return f"unreadable: {error.strerror}"
 
@@ -76,9 +85,14 @@ def work_is_likely(config: Config) -> bool:
         return True
 
 
+def _related(analysis: Analysis) -> list[Path]:
+    return list(filter(os.path.isfile, as_paths(analysis.model.related.values())))
+
+
 def _sheets(analysis: Analysis) -> list[Path]:
+    """With them, its trees and matrices."""
     try:
-        return files_read(analysis.studies)
+        return [*files_read(analysis.studies), *_related(analysis)]
     except InputError:
         return []  # the job will say what is wrong, and stop only this analysis
 

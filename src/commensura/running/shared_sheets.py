@@ -19,7 +19,7 @@ from commensura.settings import Analysis, Config, SheetSettings
 @dataclass(frozen=True)
 class SheetState:
     files: str  # the digest of the sheets, as last seen
-    settings: str  # the digest of the settings and the release, as last seen
+    settings: str  # the digest of the settings, any trees and the release, as last seen
     content: str  # the rules' parameter, which changes when the sheets must be read again
     is_spared: bool = False  # whether the sheets have changed since they were read
 
@@ -44,7 +44,8 @@ class SheetStates:
     def _next(self, name: str, last: SheetState | None) -> SheetState:
         analysis = self._config.analyses[name]
         files = reruns.sheet_digest(analysis)
-        settings = _digest(parameters.stage_settings("history", self._config, name), self._release)
+        stored = parameters.stage_settings("history", self._config, name)
+        settings = _digest(stored, self._release, reruns.related_digest(analysis))
         if last is None:
             return SheetState(files, settings, files)
         if last.files == files and not last.is_spared:

@@ -15,6 +15,8 @@ LABEL, _NAME = "Bayesian", "Bayesian model"
 
 def bayesian(review: Review) -> Bayesian | str:
     """The three fits, or why there are none."""
+    if review.has_further_levels:
+        return "The Bayesian model has no further random effects."
     sheet = review.plan.rows
     sizes = review.table().assign(n=sheet["n"][review.used])
     # Tables that are pooled as independent have had a shared control split; effects have not.

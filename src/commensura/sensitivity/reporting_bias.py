@@ -8,7 +8,7 @@ import numpy as np
 from commensura.formulas.normal import critical_value
 from commensura.sensitivity import small_study
 from commensura.sensitivity.records import Egger, Funnel, Result, Variant, WorstCase
-from commensura.sensitivity.review import NotRun, Review
+from commensura.sensitivity.review import IGNORES_LEVELS, NotRun, Review
 
 FEWEST_STUDIES = 10
 TRIM_AND_FILL, PET_PEESE, SELECTION_MODEL = "trim-and-fill", "PET-PEESE", "selection model"
@@ -25,7 +25,7 @@ class ReportingBias:
     def __init__(self, review: Review, wanted: bool) -> None:
         self.uncorrected = review.without_artifacts is not review
         review = review.without_artifacts
-        effects = review.effects
+        effects, self._ignores_levels = review.effects, review.has_further_levels
         self.y, self.v = review.by_study(effects.y, effects.v)
         own = review.convert(variance_at="study", small_sample_correction=False)
         self.own_y, self.own_v = review.by_study(own.y, own.v)
@@ -99,6 +99,7 @@ class ReportingBias:
                 yield Variant(*names, None, f"Not fitted. {obstacle.reason}")
             else:
                 note = adjusted.note + " Not corrected for artifacts." * self.uncorrected
+                note += f" {IGNORES_LEVELS}" * self._ignores_levels
                 p = selection_p if label == SELECTION_MODEL else tilt_p
                 yield Variant(*names, adjusted, note.strip(), chance_p=p)
 

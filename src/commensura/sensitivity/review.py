@@ -33,6 +33,8 @@ from commensura.settings.reader_names import CHOICE_NAMES, spelled, value_name
 from commensura.sheets.studies import Studies
 from commensura.wording import row_ranges
 
+IGNORES_LEVELS = "It leaves out the further random effects."
+
 
 class NotRun(Exception):
     """A family has nothing to vary in this review. The message says why."""
@@ -69,6 +71,10 @@ class Review:
     def of_effects(self) -> ModelSettings:
         """The review's model, or inverse variances in place of one that works from counts."""
         return self.model if self.method.uses_effects else self.by_inverse_variance()
+
+    @property
+    def has_further_levels(self) -> bool:
+        return bool(self.method.grouping_columns(self.model))
 
     @property
     def is_exact(self) -> bool:
@@ -198,7 +204,7 @@ class Review:
         """The p value of a grouping of the rows as a moderator; 1 if it cannot be tested."""
         table = self.table().assign(group=[f"group {each}" for each in groups[self.used]])
         table = table.assign(route="", **self._for_models)
-        settings = self.model.changed(moderators=["group"], regression=[])
+        settings = self.model.changed(moderators=["group"], regression=[], multivariate=None)
         p = fit_model(table, settings, self.metric).result.moderators["group"].as_shown().p
         return 1.0 if p is None else p
 

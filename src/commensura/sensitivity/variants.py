@@ -2,6 +2,7 @@
 
 from collections.abc import Iterator
 from dataclasses import replace
+from typing import Any
 
 import numpy as np
 
@@ -9,7 +10,7 @@ from commensura.effects.coefficient_types import COEFFICIENT_TYPES
 from commensura.effects.computing import textbook_effects
 from commensura.effects.routes import ROUTES
 from commensura.sensitivity.records import Variant
-from commensura.sensitivity.review import NotRun, Review, same_effects
+from commensura.sensitivity.review import IGNORES_LEVELS, NotRun, Review, same_effects
 from commensura.sensitivity.tables import by_pooling, exact_or_not
 from commensura.settings import ConversionSettings, ModelSettings, SensitivitySettings
 from commensura.settings.reader_names import CHOICE_NAMES, spelled, value_name
@@ -108,9 +109,44 @@ def by_model(review: Review) -> Iterator[Variant]:
             if value not in ("auto", getattr(review.model, setting)):
                 variant = review.with_model("model", setting, value)
                 yield _as_common_effect(review, variant) if value == "none" else variant
-    yield from exact_or_not(review)
-    for variant in by_pooling(review):
-        yield _as_common_effect(review, variant)
+    others = [*exact_or_not(review), *(_as_common_effect(review, x) for x in by_pooling(review))]
+    if not review.has_further_levels:
+        yield from others
+        return
+    yield from _without_levels(review)
+    for variant in others:
+        note = f"{variant.note} {IGNORES_LEVELS * bool(variant.result)}".strip()
+        yield replace(variant, comparison=True, note=note)
+
+
+def _without_levels(review: Review) -> Iterator[Variant]:
+    """A model that ignores what ties effects together is no rival to the review's own."""
+    random, related = review.model.random, review.model.related
+    choices: list[tuple[str, str, dict[str, Any]]] = [
+        (
+            f"random: without {x}",
+            f"Without the random effect of {x}",
+            {"random": [y for y in random if y != x]},
+        )
+        for x in random
+    ]
+    choices += [
+        (
+            f"related: without {x}",
+            f"Without the relatedness of {x}",
+            {"related": {y: file for y, file in related.items() if y != x}},
+        )
+        for x in related
+    ]
+    if len(choices) > 1:
+        choices.append(
+            ("random: none", "Without any further random effect", {"random": [], "related": {}})
+        )
+    for label, name, change in choices:
+        model = review.model.changed(**change)
+        if not (model.random or model.related):
+            model = model.changed(test="auto")
+        yield replace(review.variant("model", label, name, review.effects, model), comparison=True)
 
 
 def _as_common_effect(review: Review, variant: Variant) -> Variant:

@@ -1,9 +1,10 @@
 """Settings of the meta-analytic model."""
 
 from collections.abc import Callable
+from pathlib import PurePath
 from typing import Annotated, Any, Literal, Self
 
-from pydantic import Field, model_validator
+from pydantic import BeforeValidator, Field, model_validator
 
 from commensura.metrics import METRICS, Metric
 from commensura.settings.base import OneOrMore, Settings
@@ -15,6 +16,12 @@ _SUITS: dict[str, Callable[[Metric], object]] = {
     "peto": lambda metric: metric.table_measure == "OR",
     "glmm": lambda metric: metric.counted,
 }
+
+
+def _paths_as_text(given: Any) -> Any:
+    if not isinstance(given, dict):
+        raise ValueError("give each column with its file, as in {species: config/tree.nwk}")
+    return {name: str(x) if isinstance(x, PurePath) else x for name, x in given.items()}
 
 
 class Priors(Settings):
@@ -73,8 +80,31 @@ class ModelSettings(FollowsConventions):
     )
     regression: Annotated[list[str], OneOrMore] = Field(
         default=[],
-        description="Columns to fit together in one meta-regression.",
+        description='Columns to fit together in one meta-regression. "a:b" is the interaction of '
+        'two, and "a*b" stands for a, b and "a:b".',
         examples=[["year", "country"]],
+    )
+    random: Annotated[list[str], OneOrMore] = Field(
+        default=[],
+        description="Columns with a random effect beside study and effect, nested or crossed as "
+        "their labels are.",
+        examples=[["lab", "species"]],
+    )
+    related: Annotated[dict[str, str], BeforeValidator(_paths_as_text)] = Field(
+        default={},
+        description="Columns with a random effect that is correlated, each with the file of its "
+        "Newick tree or CSV matrix.",
+        examples=[{"species": "config/tree.nwk"}],
+    )
+    multivariate: str | None = Field(
+        default=None,
+        description="A column whose every value gets a mean and a tau², correlated within studies.",
+        examples=["outcome"],
+    )
+    subgroup_tau2: Literal["auto", "shared", "separate"] = Field(
+        default="auto",
+        description="Whether the levels of a moderator share one tau². auto is shared, but "
+        "separate under RevMan's conventions.",
     )
     priors: Priors | None = Field(
         default=None,
@@ -90,10 +120,11 @@ class ModelSettings(FollowsConventions):
     @property
     def unsuited_to_glmm(self) -> str:
         """A setting that the exact likelihood cannot follow, as it is typed; or empty."""
-        allowed = {
+        allowed: dict[str, tuple[str | None, ...]] = {
             "tau2": ("REML", "ML", "none"),
             "test": ("auto", "z", "t", "knha", "knha_or_z"),
             "dependence": ("auto", "independent"),
+            "multivariate": (None,),
         }
         chosen = {name: getattr(self, name) for name in allowed}
         return next((f"{name}: {x}" for name, x in chosen.items() if x not in allowed[name]), "")
@@ -161,4 +192,26 @@ class ModelSettings(FollowsConventions):
                 f"a multilevel model cannot be fitted with tau2: {self.tau2}. "
                 "Use REML or ML, or set dependence: aggregate"
             )
+        return self
+
+    @model_validator(mode="after")
+    def _random_effects_suit_the_rest(self) -> Self:
+        for name in ("random", "related", "multivariate"):
+            allowed: dict[str, tuple[str, ...]] = {
+                "pooling": ("inverse_variance", "auto"),
+                "tau2": ("REML", "ML"),
+            }
+            if name != "multivariate":
+                allowed["dependence"] = ("auto", "multilevel", "independent")
+            for other, values in allowed.items() if getattr(self, name) else ():
+                if (value := getattr(self, other)) not in values:
+                    raise ValueError(
+                        f"{name} cannot be combined with {other}: {value}. Remove {name}, or set "
+                        f"{other}: {values[0]}"
+                    )
+        columns = [name.strip().casefold() for name in self.random]
+        if "study" in columns:
+            raise ValueError('every model has a random effect of "study". Remove it from random')
+        if len(set(columns)) < len(columns):
+            raise ValueError("random names a column twice. Remove one")
         return self

@@ -1,7 +1,7 @@
 """The record of many refits, each without one study."""
 
-from dataclasses import dataclass
-from typing import Self
+from dataclasses import dataclass, field, replace
+from typing import Any, Self
 
 import numpy as np
 
@@ -22,9 +22,14 @@ class Refits:
     total_weight: Floats
     rss: Floats
     q: Floats
+    # Where the method has tests of its own.
+    se: Floats | None = None
+    df: Floats | None = None
+    note: str = field(default="", kw_only=True)
 
     def only(self, keep: Mask) -> Self:
-        return type(self)(**{name: values[keep] for name, values in vars(self).items()})
+        cut: dict[str, Any] = {name: x[keep] for name, x in vars(self).items() if np.ndim(x)}
+        return replace(self, **cut)
 
     @classmethod
     def none(cls) -> Self:

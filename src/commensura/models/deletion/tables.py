@@ -100,7 +100,10 @@ def _fill_by_shortcut(columns: Columns, overall: Overall) -> None:
         return
     residual_df: Floats = fit.df - fit.sample.studies.sizes[refits.left_out].astype(float)
     scale = refits.rss / residual_df if settings.test in RESCALED else np.ones(len(residual_df))
-    if settings.test == "cr2":
+    columns["note"][refits.left_out] = refits.note
+    if refits.se is not None and refits.df is not None:
+        se, df = refits.se, refits.df
+    elif settings.test == "cr2":
         se, df = robust_errors(fit, refits)
     else:
         se = np.sqrt(scale / refits.total_weight)

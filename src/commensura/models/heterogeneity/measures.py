@@ -28,3 +28,8 @@ def inconsistency(fit: Fit, settings: ModelSettings) -> tuple[float, float]:
     trace = GroupMeans(fit.design, fit.sample.y, 1 / fit.sample.v).trace
     h2 = h_squared(np.array(fit.tau2), np.array(fit.q), np.array(fit.df), trace, settings)
     return float(i_squared(h2)), float(h2)
+
+
+def typical_variance(fit: Fit) -> float:
+    """s² of an overall fit (Higgins & Thompson 2002, eq. 9)."""
+    return float(fit.df / GroupMeans(fit.design, fit.sample.y, 1 / fit.sample.v).trace)

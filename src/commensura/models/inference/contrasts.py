@@ -6,7 +6,7 @@ from typing import NamedTuple, Protocol, Self
 import numpy as np
 
 from commensura.arrays import Floats, Mask
-from commensura.models.inference.cr2 import Sandwich, inverse_root
+from commensura.models.inference.cr2 import Sandwich, Studies, inverse_root
 from commensura.models.inference.distributions import critical_value, omnibus, two_sided_p
 from commensura.models.meta_regression import Fit
 from commensura.models.records import ZInterval
@@ -58,10 +58,10 @@ class Inference(Protocol):
 class ModelBased:
     """z, t, and the rescaled t of Knapp & Hartung (2003)."""
 
-    def __init__(self, fit: Fit, test: str, level: float):
+    def __init__(self, fit: Fit, test: str, level: float, df: int | None = None):
         self._coefficients, self._level = fit.coefficients, level
         self._covariance = fit.covariance * (fit.rss / fit.df if test == "knha" else 1)
-        self._df = np.inf if test == "z" else float(fit.df)
+        self._df = np.inf if test == "z" else float(fit.df if df is None else df)
 
     def each(self, contrasts: Floats) -> Estimates:
         se = np.sqrt(np.vecdot(contrasts @ self._covariance, contrasts))
@@ -79,8 +79,11 @@ class ClusterRobust:
     # A robust variance this far below the model's is rounding error around zero.
     _VANISHING = 1e-14
 
-    def __init__(self, fit: Fit, level: float):
-        self._fit, self._level, self._sandwich = fit, level, Sandwich(fit)
+    def __init__(self, fit: Fit, level: float, sandwich: Sandwich | None = None):
+        self._fit, self._level = fit, level
+        self._sandwich = sandwich or Sandwich(
+            Studies(fit), fit.design, fit.residuals, fit.covariance
+        )
 
     def each(self, contrasts: Floats) -> Estimates:
         variance = np.array([self._sandwich.covariance(row[None]).item() for row in contrasts])

@@ -1,28 +1,106 @@
 """Cluster-robust variances of contrasts, with their small-sample degrees of freedom."""
 
+from collections.abc import Callable
+from functools import partial
+from typing import Any, Protocol
+
 import numpy as np
 
-from commensura.arrays import Floats
+from commensura.arrays import Floats, Ints
 from commensura.models.covariance import StudyBlocks
-from commensura.models.inference.cr2_adjustment import FITTED_EXACTLY, adjusted_design
+from commensura.models.inference.cr2_adjustment import (
+    FITTED_EXACTLY,
+    adjusted_blocks,
+    adjusted_design,
+)
 from commensura.models.meta_regression import Fit
+from commensura.models.sample import Grouping
 
 # Beside a study that is fitted exactly, CR2 is not quite unbiased. A variance that is expected to
 # be less than this share of the true one is not given.
 _LEAST_EXPECTED = 0.8
 
 
-class Sandwich:
-    """The CR2 estimator, clustered by study, with the fitted model as the working model."""
+class WorkingModel(Protocol):
+    """Independent clusters of consecutive effects, and their fitted covariance V."""
+
+    clusters: Grouping
+
+    def times(self, values: Floats) -> Floats: ...
+
+    def solve(self, values: Floats) -> Floats: ...
+
+    def adjusted(self, design: Floats, covariance: Floats) -> Floats:
+        """AV⁻¹X, stacked like the design."""
+
+
+class Studies:
+    """Clusters that are studies, in time that is linear in their effects."""
 
     def __init__(self, fit: Fit):
-        self._fit, self._studies = fit, fit.sample.studies
-        adjusted = adjusted_design(fit.errors, fit.components, fit.design, fit.covariance)
-        self._loadings = fit.covariance @ adjusted.T
-        self._scores = self._studies.total(self._loadings * fit.residuals)
-        spreads, axes = np.linalg.eigh(fit.covariance)
+        self.clusters, self._errors, self._components = (
+            fit.sample.studies,
+            fit.errors,
+            fit.components,
+        )
+
+    def times(self, values: Floats) -> Floats:
+        studies, errors = self.clusters, self._errors
+        between, within, _ = self._components
+        turned = errors.turned(values)
+        common = errors.shared * studies.spread(studies.total(errors.shared * turned))
+        sampling = errors.turned_back((errors.own + within) * turned + common)
+        return sampling + between * studies.spread(studies.total(values))
+
+    def solve(self, values: Floats) -> Floats:
+        between, within, _ = self._components
+        blocks, turned = StudyBlocks(self._errors, within), self._errors.turned(values)
+        means = blocks.mean(turned)
+        solved = blocks.solve(blocks.scatter(turned, means))
+        solved += blocks.shares * self.clusters.spread(means / (blocks.variance + between))
+        return self._errors.turned_back(solved)
+
+    def adjusted(self, design: Floats, covariance: Floats) -> Floats:
+        return adjusted_design(self._errors, self._components, design, covariance)
+
+
+class AnyClusters:
+    """Clusters of any covariance, which `marginal` gives for stacks of their positions."""
+
+    def __init__(self, clusters: Grouping, marginal: Callable[[Ints], Floats]):
+        self.clusters = clusters
+        stacks = (
+            clusters.starts[clusters.sizes == size, None] + np.arange(size)
+            for size in np.unique(clusters.sizes)
+        )
+        self._blocks = [(rows, marginal(rows)) for rows in stacks]
+
+    def times(self, values: Floats) -> Floats:
+        return self._each(np.matmul, values.T).T
+
+    def solve(self, values: Floats) -> Floats:
+        return self._each(np.linalg.solve, values.T).T
+
+    def adjusted(self, design: Floats, covariance: Floats) -> Floats:
+        return self._each(partial(adjusted_blocks, covariance=covariance), design)
+
+    def _each(self, function: Callable[[Floats, Floats], Any], columns: Floats) -> Floats:
+        results = np.empty_like(columns)
+        for rows, marginal in self._blocks:
+            results[rows] = function(marginal, columns[rows])
+        return results
+
+
+class Sandwich:
+    """The CR2 estimator, with the fitted model as the working model. A study is a cluster."""
+
+    def __init__(self, model: WorkingModel, design: Floats, residuals: Floats, covariance: Floats):
+        self._model, self._studies, self._covariance = model, model.clusters, covariance
+        self._loadings = covariance @ model.adjusted(design, covariance).T
+        self._scores = self._studies.total(self._loadings * residuals)
+        spreads, axes = np.linalg.eigh(covariance)
         root = axes * np.sqrt(np.abs(spreads))
-        self._whitened = (fit.design @ root).T
+        self._whitened = (design @ root).T
         self._unseen = root @ self._single_study_directions()
 
     def covariance(self, contrasts: Floats) -> Floats:
@@ -37,12 +115,12 @@ class Sandwich:
         shows that part's error, so the estimator would be too small.
         """
         count = len(contrasts)
-        contrasts = inverse_root(contrasts @ self._fit.covariance @ contrasts.T) @ contrasts
+        contrasts = inverse_root(contrasts @ self._covariance @ contrasts.T) @ contrasts
         if np.abs(contrasts @ self._unseen).max(initial=0) > 1e-4:
             return np.nan
         loadings = contrasts @ self._loadings
         # The adjusted scores of studies i and j have covariance [i = j] own_i − shared_i' shared_j.
-        own = self._by_study(loadings, self._times_marginal(loadings))
+        own = self._by_study(loadings, self._model.times(loadings))
         shared = self._by_study(self._whitened, loadings)
         variances = own - shared.mT @ shared
         expected = variances.sum(axis=0)  # the identity, unless some study is fitted exactly
@@ -54,12 +132,8 @@ class Sandwich:
 
     def _single_study_directions(self) -> Floats:
         """Directions of the whitened coefficients about which only one study has information."""
-        studies, columns = self._studies, self._fit.errors.turned(self._whitened)
-        between, within, _ = self._fit.components
-        blocks = StudyBlocks(self._fit.errors, within)
-        means = blocks.mean(columns)
-        solved = blocks.solve(blocks.scatter(columns, means))
-        solved += blocks.shares * studies.spread(means / (blocks.variance + between))
+        studies, columns = self._studies, self._whitened
+        solved = self._model.solve(columns)
         directions = [np.empty((len(columns), 0))]
         for study in np.flatnonzero(studies.total((columns * solved).sum(axis=0)) > 0.99):
             own = studies.codes == study
@@ -70,14 +144,6 @@ class Sandwich:
     def _by_study(self, left: Floats, right: Floats) -> Floats:
         """Each study's cross-products, of shape (studies, rows of left, rows of right)."""
         return np.stack([self._studies.total(row * right).T for row in left], axis=1)
-
-    def _times_marginal(self, values: Floats) -> Floats:
-        studies, errors = self._studies, self._fit.errors
-        between, within, _ = self._fit.components
-        turned = errors.turned(values)
-        common = errors.shared * studies.spread(studies.total(errors.shared * turned))
-        sampling = errors.turned_back((errors.own + within) * turned + common)
-        return sampling + between * studies.spread(studies.total(values))
 
 
 def inverse_root(covariance: Floats) -> Floats:

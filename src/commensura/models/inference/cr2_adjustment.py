@@ -29,7 +29,7 @@ def adjusted_design(
         for part in chunks(len(blocks), size * max(size, design.shape[1])):
             rows = blocks[part]
             marginal = _marginal(errors, rows, components)
-            adjusted[rows] = _adjusted(marginal, design[rows], covariance)
+            adjusted[rows] = adjusted_blocks(marginal, design[rows], covariance)
     for study in np.flatnonzero(studies.sizes > _LARGE_STUDY):
         own = slice(studies.starts[study], studies.starts[study] + studies.sizes[study])
         adjusted[own] = _adjusted_large(
@@ -57,7 +57,9 @@ def _adjusted_large(
     basis = np.linalg.qr((columns[:, :, None] * polynomials[:, None]).reshape(len(logs), -1))[0]
     shared = basis.T @ columns[:, :2] * np.sqrt([components.between, 1])
     marginal = (basis.T * diagonal) @ basis + shared @ shared.T
-    return np.asarray(basis @ _adjusted(marginal[None], (basis.T @ design)[None], covariance)[0])
+    return np.asarray(
+        basis @ adjusted_blocks(marginal[None], (basis.T @ design)[None], covariance)[0]
+    )
 
 
 def _marginal(errors: SamplingErrors, rows: Ints, components: Components) -> Floats:
@@ -70,7 +72,7 @@ def _marginal(errors: SamplingErrors, rows: Ints, components: Components) -> Flo
     return marginal
 
 
-def _adjusted(marginal: Floats, design: Floats, covariance: Floats) -> Floats:
+def adjusted_blocks(marginal: Floats, design: Floats, covariance: Floats) -> Floats:
     if marginal.shape[1] == 1:
         kept = 1 - design @ covariance @ design.mT / marginal
         return design / marginal / np.sqrt(np.where(kept > FITTED_EXACTLY, kept, np.inf))

@@ -3,6 +3,7 @@
 from commensura.arrays import Floats
 from commensura.models.meta_regression import Fit
 from commensura.models.methods.counts import ExactLikelihood, ExactWherePossible
+from commensura.models.methods.general import General
 from commensura.models.methods.inverse_variance import InverseVariance
 from commensura.models.methods.method import Method, UnsupportedError
 from commensura.models.methods.multilevel import Multilevel
@@ -14,6 +15,7 @@ __all__ = ["METHODS", "Method", "UnsupportedError", "fit_design", "method_for"]
 
 # The first that takes the settings fits them.
 METHODS: list[Method] = [
+    General(),
     ExactWherePossible(),
     ExactLikelihood(),
     MantelHaenszel(),

@@ -137,7 +137,7 @@ class ExactLikelihood(Method):
         return super().obstacle(sample, settings)
 
     def pools_levels_apart(self, settings: ModelSettings) -> bool:
-        return False
+        return settings.subgroup_tau2 == "separate" and settings.tau2 != "none"
 
     def for_effects(self, settings: ModelSettings) -> ModelSettings:
         test = "z" if settings.test == "z" else "knha_or_z"

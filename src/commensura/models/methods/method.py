@@ -3,6 +3,8 @@
 from abc import ABC, abstractmethod
 from typing import Any, ClassVar
 
+import numpy as np
+
 from commensura.arrays import Floats
 from commensura.errors import InputError
 from commensura.metrics import Metric
@@ -11,6 +13,8 @@ from commensura.models.inference.contrasts import Inference, inference_for
 from commensura.models.meta_regression import Fit
 from commensura.models.sample import Sample
 from commensura.settings import ModelSettings
+
+SATURATED = "There are too few studies to estimate tau² as well as these terms."
 
 
 class UnsupportedError(InputError):
@@ -75,7 +79,9 @@ class Method(ABC):
         return ""
 
     def pools_levels_apart(self, settings: ModelSettings) -> bool:
-        """Whether each level of a moderator is pooled by itself, and not in one regression."""
+        """Whether each level of a moderator has its own heterogeneity."""
+        if settings.subgroup_tau2 != "auto" and settings.tau2 != "none":
+            return settings.subgroup_tau2 == "separate"
         apart = self.uses_tables or settings.follows_revman
         return apart and settings.test == "z" and settings.dependence == "independent"
 
@@ -102,13 +108,25 @@ class Method(ABC):
     def inference(self, fit: Fit, test: str, level: float) -> Inference:
         return inference_for(fit, test, level)
 
+    def grouping(self, fit: Fit, test: str) -> str | None:
+        """The level that gives the test its clusters or df, where it need not be the study."""
+        return None
+
+    def used_up(self, fit: Fit) -> str:
+        """Why a design leaves nothing to estimate the heterogeneity from; empty if it does."""
+        if not self.is_multilevel:
+            return SATURATED * (fit.df < 1)
+        design, studies = fit.design, fit.sample.studies
+        within = design - design[studies.starts[studies.codes]]
+        return SATURATED * bool(len(studies) + np.linalg.matrix_rank(within) <= design.shape[1])
+
     @abstractmethod
     def tau2_interval(self, fit: Fit, level: float) -> Floats:
         """Its two limits, or NaN."""
 
     def variances(self, fit: Fit) -> dict[str, Any]:
         """The parts of tau², as fields of both `OverallResult` and `Moderator`."""
-        return {}
+        return {"variances": {"effect" if fit.sample.studies.repeated else "study": fit.tau2}}
 
     def own_results(self, fit: Fit) -> dict[str, Any]:
         """Further fields of `OverallResult`, for a fit with residual degrees of freedom."""

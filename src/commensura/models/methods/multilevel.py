@@ -41,7 +41,9 @@ class Multilevel(Method):
         return profile_interval(fit.source, fit.components, level)
 
     def variances(self, fit: Fit) -> dict[str, Any]:
-        return {"tau2_between": fit.components.between, "tau2_within": fit.components.within}
+        between, within, _ = fit.components
+        variances = {"study": between, "effect": within}
+        return {"variances": variances, "tau2_between": between, "tau2_within": within}
 
     def without_each(self, fit: Fit, settings: ModelSettings) -> Refits:
         assert isinstance(fit.source, Likelihood)

@@ -2,10 +2,14 @@
 
 import numpy as np
 
+from commensura.models.general.cautions import of_the_fit
+from commensura.models.general.estimation import Solution
 from commensura.models.inference.contrasts import FEW_DF, knha_is_narrower
 from commensura.models.moderators.design_matrices import association, level_means, with_intercept
 from commensura.models.moderators.fit import ModeratorFit
 from commensura.models.moderators.variables import COEFFICIENT_TYPE, Variable
+from commensura.models.overall_results import FEW_STUDIES
+from commensura.models.pooled_mean import Overall
 from commensura.models.records import Caution, Moderator
 from commensura.open_limits import is_one_sided
 from commensura.wording import quoted
@@ -25,7 +29,9 @@ def is_confounded(model: ModeratorFit, variables: list[Variable], types: Variabl
     return association(own, level_means(types, rows).matrix) >= _CONFOUNDED
 
 
-def moderator_cautions(record: Moderator, model: ModeratorFit | None) -> list[Caution]:
+def moderator_cautions(
+    record: Moderator, model: ModeratorFit | None, overall: Overall, is_multivariate: bool
+) -> list[Caution]:
     """Sentences that each name the model that they are about."""
     found = [(_missing(record), "")]
     if model is not None:
@@ -40,11 +46,16 @@ def moderator_cautions(record: Moderator, model: ModeratorFit | None) -> list[Ca
             (_model_based(record), ""),
             (_shrunken_errors(model), "Consider test: knha_or_z."),
             (_inseparable(model), ""),
+            (_small_subgroups(record, model, is_multivariate), ""),
+            *((each.text, each.advice) for each in _of_variances(model, overall)),
         ]
     elif model is not None:
         found.append((_model_based(record), ""))
     is_regression = record.kind == "regression"
     subject = "The regression" if is_regression else f'Moderator "{record.columns[0]}"'
+    if is_multivariate and not is_regression:
+        subject = "The multivariate model"
+        found.append(((record.reason or "") * (model is None), ""))
     return [Caution("moderator", f"{subject}: {text}", advice) for text, advice in found if text]
 
 
@@ -106,7 +117,7 @@ def _partial_test(record: Moderator) -> str:
 def _few_degrees_of_freedom(record: Moderator) -> str:
     if record.test != "cr2":
         return ""
-    terms = record.terms.items()
+    terms = (record.centred or record.terms).items()
     few = [name for name, term in terms if term.df is not None and term.df < FEW_DF]
     places = [quoted(few)] if few else []
     if (record.df_denominator or FEW_DF) < FEW_DF:
@@ -122,7 +133,7 @@ def _few_degrees_of_freedom(record: Moderator) -> str:
 
 
 def _model_based(record: Moderator) -> str:
-    terms = [name for name, term in record.terms.items() if term.z_interval]
+    terms = [name for name, term in (record.centred or record.terms).items() if term.z_interval]
     places = [quoted(terms)] if terms else []
     if record.z_test:
         places.append("the omnibus test")
@@ -148,3 +159,24 @@ def _inseparable(model: ModeratorFit) -> str:
     return (
         "The variances between and within studies cannot be told apart; all was taken as between."
     )
+
+
+def _small_subgroups(record: Moderator, model: ModeratorFit, is_multivariate: bool) -> str:
+    was_asked = is_multivariate or model.settings.subgroup_tau2 == "separate"
+    has_own = record.kind == "categorical" and (model.subgroups or model.by_level)
+    few = [name for name, term in record.terms.items() if term.n_studies < FEW_STUDIES]
+    if not (was_asked and has_own and few) or model.settings.tau2 == "none":
+        return ""
+    return (
+        f"With fewer than {FEW_STUDIES} studies, the tau² of {quoted(few)} is hardly known, and "
+        "the intervals may be too narrow."
+    )
+
+
+def _of_variances(model: ModeratorFit, overall: Overall) -> list[Caution]:
+    """Those that the overall model has not given already."""
+    own, given = (
+        list(of_the_fit(fit.source)) if isinstance(fit.source, Solution) else []
+        for fit in (model.fit, overall.fit)
+    )
+    return [each for each in own if each not in given]

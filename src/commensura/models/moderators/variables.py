@@ -28,9 +28,9 @@ class Variable:
     warnings: tuple[str, ...] = ()
 
 
-def moderator_values(effects: pd.DataFrame, name: str) -> "pd.Series[Any]":
+def moderator_values(effects: pd.DataFrame, name: str, as_levels: bool = False) -> "pd.Series[Any]":
     """A moderator as the model uses it: floats or text, with NaN where a row is left out."""
-    variable = read_variable(effects, name)
+    variable = (read_levels if as_levels else read_variable)(effects, name)
     if variable.levels is None:
         return pd.Series(variable.values, index=effects.index, name=name)
     codes = np.nan_to_num(variable.values, nan=-1).astype(int)
@@ -53,6 +53,17 @@ def read_variable(effects: pd.DataFrame, name: str) -> Variable:
         commonest_first = sorted(counts, key=lambda text: (-counts[text], text))
         return _categorical(name, codes, texts, commonest_first, ())
     return _from_text(name, codes, texts)
+
+
+def read_levels(effects: pd.DataFrame, name: str) -> Variable:
+    """A column whose every value is a level, as the numbers of waves or months are."""
+    variable = read_variable(effects, name)
+    if variable.levels is not None:
+        return variable
+    codes, distinct = pd.factorize(np.asarray(column(effects, name), dtype=object))
+    texts = [_tidy(cell).removesuffix(".0") for cell in distinct]
+    order = sorted(texts, key=lambda text: (np.nan_to_num(_number(text), nan=np.inf), text))
+    return _categorical(name, codes, texts, order, ())
 
 
 def _from_text(name: str, codes: Any, texts: list[str]) -> Variable:

@@ -28,7 +28,7 @@ from commensura.report.figures.style import (
 )
 from commensura.sensitivity.records import Curve, Funnel
 
-_MOST_VECTOR_POINTS = 1000  # more are drawn as one picture, which keeps the files small
+MOST_VECTOR_POINTS = 1000  # more are drawn as one picture, which keeps the files small
 
 
 def effect_plot(x_title: str, metric: Metric, height: float) -> tuple[Drawing, Axes]:
@@ -44,7 +44,7 @@ def finish_effect_plot(axes: Axes, metric: Metric) -> None:
 
 
 def _points(axes: Axes, x: Any, y: Any, areas: Any = 12, fill: Any = "white") -> None:
-    many = len(x) > _MOST_VECTOR_POINTS
+    many = len(x) > MOST_VECTOR_POINTS
     axes.scatter(
         x, y, areas, fill, edgecolors=INK, linewidths=0.6, alpha=0.8, zorder=3, rasterized=many
     )

@@ -2,6 +2,7 @@
 
 from collections.abc import Iterator
 from dataclasses import replace
+from functools import partial
 
 import numpy as np
 
@@ -9,6 +10,7 @@ from commensura import number_formats as numbers
 from commensura.models import moderator_values
 from commensura.models.moderators.variables import COEFFICIENT_TYPE
 from commensura.models.records import Moderator
+from commensura.open_limits import is_one_sided
 from commensura.report.blocks import (
     Block,
     Figure,
@@ -22,24 +24,32 @@ from commensura.report.blocks import (
 )
 from commensura.report.figures.interval_layout import Column
 from commensura.report.figures.intervals import IntervalPlot
+from commensura.report.figures.moderators import Tree, orchard_plot
 from commensura.report.figures.plots import bubble_plot
 from commensura.report.results import Results
 from commensura.report.sections.effects import (
+    effect_column,
     estimate_columns,
     result_row,
     scale_note,
     sibling_columns,
 )
 from commensura.report.sections.forest.figures import Forest
+from commensura.report.sections.interactions import interaction_blocks, interaction_tables
+from commensura.report.sections.pooled_effect import orchard_key
 from commensura.report.text import moderators as words
-from commensura.report.text.names import capitalized, column_name, level_name, sentences
+from commensura.report.text.names import capitalized, cell_text, column_name, level_name, sentences
+from commensura.report.text.random_effects import correlations
 
 _MOST_PAIRS_PRINTED = 15
 _MOST_FIGURES_IN_MAIN_PART = 4
+_MOST_TREES = 12
 
 
 def _numbered(results: Results) -> Iterator[tuple[str, str, Moderator]]:
     """Each moderator's key among the files, its name and its fit."""
+    if multivariate := results.model.multivariate:
+        yield "multivariate", multivariate.columns[0], multivariate
     for number, (name, moderator) in enumerate(results.model.moderators.items(), start=1):
         if name != COEFFICIENT_TYPE or len(moderator.terms) > 1:
             yield f"moderator-{number}", name, moderator
@@ -51,14 +61,18 @@ def moderator_figures(results: Results, forest: Forest) -> tuple[list[Figure], l
     rest: list[Figure] = []
     for key, name, moderator in _numbered(results):
         draw = _levels_figure if moderator.kind == "categorical" else _slope_figure
+        if is_orchard := _suits_an_orchard(results, moderator):
+            draw = _orchard_figure
         if figure := draw(results, key, name, moderator):
-            is_new = name != forest.grouped_by or forest.is_long
+            is_new = name != forest.grouped_by or forest.is_long or is_orchard
             (main if is_new and len(main) < _MOST_FIGURES_IN_MAIN_PART else rest).append(figure)
     return main, rest
 
 
 def moderators(results: Results, figures: list[Figure]) -> Section:
     fits = {key: (capitalized(column_name(name)), fit) for key, name, fit in _numbered(results)}
+    if "multivariate" in fits:
+        fits["multivariate"] = "Multivariate model", fits["multivariate"][1]
     if regression := results.model.regression:
         fits["regression"] = "Joint regression", regression
     paragraphs = [
@@ -66,11 +80,41 @@ def moderators(results: Results, figures: list[Figure]) -> Section:
             words.verdict(results, fit),
             f"{title}.",
             see=[f"figure-{key}", f"table-{key}"],
-            then=words.details(results, fit),
+            then=sentences(
+                words.details(results, fit), correlations(fit) * (key == "multivariate")
+            ),
         )
         for key, (title, fit) in fits.items()
     ]
-    return Section("moderators", "Moderators", [*paragraphs, *figures])
+    return Section(
+        "moderators", "Moderators", [*paragraphs, *figures, *interaction_blocks(results)]
+    )
+
+
+def _suits_an_orchard(results: Results, moderator: Moderator) -> bool:
+    """Where the spread of the true effects is part of what was asked for."""
+    settings = results.settings.model
+    is_asked = results.model.random_effects or settings.subgroup_tau2 == "separate"
+    has_spread = any(term.pi_low is not None for term in moderator.terms.values())
+    fits = 1 < len(moderator.terms) <= _MOST_TREES and not any(
+        map(is_one_sided, moderator.terms.values())
+    )
+    return bool(is_asked or moderator is results.model.multivariate) and has_spread and fits
+
+
+def _orchard_figure(results: Results, key: str, name: str, moderator: Moderator) -> Figure | None:
+    levels = words.column_values(results, moderator, name)
+    y, v = (results.effects[column].to_numpy(dtype=float) for column in ("yi", "vi"))
+    trees = [
+        Tree(_level(name, level), term, y[levels == level], v[levels == level])
+        for level, term in moderator.terms.items()
+        if term.estimate is not None
+    ]
+    caption = f"The {_mean(results)} by {column_name(name)}. {orchard_key(results)}"
+    if moderator.p is not None:
+        caption += f" The test of their differences gives {words.test_statement(moderator)}."
+    alternative = f"The effects and the means of {len(trees)} levels of {column_name(name)}."
+    return Figure(key, caption, alternative, partial(orchard_plot, trees, results.scale))
 
 
 def _levels_figure(results: Results, key: str, name: str, moderator: Moderator) -> Figure | None:
@@ -121,7 +165,7 @@ def _slope_figure(results: Results, key: str, name: str, moderator: Moderator) -
 def moderator_tables(results: Results) -> tuple[list[Block], list[Table]]:
     """For the appendix, and for the workbook alone: the means that a figure already prints."""
     blocks: list[Block] = []
-    behind_figures = []
+    behind_figures: list[Table] = []
     for key, name, moderator in _numbered(results):
         title = capitalized(column_name(name))
         if moderator.reason:
@@ -130,7 +174,9 @@ def moderator_tables(results: Results) -> tuple[list[Block], list[Table]]:
             names = {"intercept": "Intercept", "slope": title}
             blocks += _coefficients(results, key, moderator, names)
         elif len(moderator.terms) > 1:
-            behind_figures.append(_levels(results, key, name, moderator))
+            table = _levels(results, key, name, moderator)
+            (blocks if _has_own_variances(results, moderator) else behind_figures).append(table)
+            blocks += _correlations(key, name, moderator)
             blocks += _pairs(results, key, name, moderator)
     if regression := results.model.regression:
         if regression.reason:
@@ -138,7 +184,35 @@ def moderator_tables(results: Results) -> tuple[list[Block], list[Table]]:
         blocks += _coefficients(
             results, "regression", regression, words.term_names(results, regression)
         )
-    return blocks, behind_figures
+    return [*blocks, *interaction_tables(results)], behind_figures
+
+
+def _has_own_variances(results: Results, moderator: Moderator) -> bool:
+    is_asked = (
+        results.settings.model.subgroup_tau2 == "separate"
+        or moderator is results.model.multivariate
+    )
+    is_apart = bool(moderator.pooled_apart) and results.model.settings.tau2 != "none"
+    return bool(moderator.structure) or (is_asked and is_apart)
+
+
+def _correlations(key: str, name: str, moderator: Moderator) -> Iterator[Table]:
+    if any(each.correlation is not None for each in moderator.correlations or ()):
+        pairs = moderator.correlations or []
+        columns = [
+            text_column(
+                "Pair", (f"{_level(name, x.first)} and {_level(name, x.second)}" for x in pairs)
+            ),
+            number_column(
+                "Correlation", (x.correlation for x in pairs), lambda r: numbers.fixed(r, 2)
+            ),
+            count_column("Studies with both", (each.n_studies for each in pairs)),
+        ]
+        caption = (
+            f"{capitalized(column_name(name))}: how the true effects correlate across studies."
+        )
+        note = "One correlation was estimated for all pairs." * (moderator.structure == "common")
+        yield Table(f"{key}-correlations", caption, columns, note=note)
 
 
 def _notes(moderator: Moderator) -> list[TableColumn]:
@@ -153,6 +227,9 @@ def _residual(results: Results, moderator: Moderator) -> str:
     measures = f"Q\u00a0=\u00a0{q}, {numbers.p_statement(moderator.q_residual_p)}"
     if moderator.tau2 is not None and results.model.settings.tau2 != "none":
         measures += f"; τ²\u00a0=\u00a0{numbers.significant(moderator.tau2)}"
+        if moderator.tau2_ci_high:
+            low, high = map(numbers.significant, (moderator.tau2_ci_low, moderator.tau2_ci_high))
+            measures += f" ({results.scale.percent} CI {low} to {high})"
     return f"The heterogeneity that remains: {measures}."
 
 
@@ -164,6 +241,12 @@ def _levels(results: Results, key: str, name: str, moderator: Moderator) -> Tabl
         *estimate_columns(scale, terms),
         number_column("SE", (term.se for term in terms)),
     ]
+    if _has_own_variances(results, moderator):
+        columns += [
+            number_column("τ²", (term.tau2 for term in terms), numbers.significant),
+            effect_column("PI lower", scale, (term.pi_low for term in terms), is_limit=True),
+            effect_column("PI upper", scale, (term.pi_high for term in terms), is_limit=True),
+        ]
     if sibling := scale.sibling:
         others = [scale.on_sibling(term) for term in terms]
         columns += estimate_columns(sibling, others, f"As {sibling.metric.symbol}")[:1]
@@ -198,7 +281,7 @@ def _pairs(results: Results, key: str, name: str, moderator: Moderator) -> Itera
 def _coefficients(
     results: Results, key: str, moderator: Moderator, names: dict[str, str]
 ) -> Iterator[Block]:
-    if not (terms := list(moderator.terms.values())):
+    if not (terms := list((moderator.centred or moderator.terms).values())):
         return
     show = numbers.aligned(term.se for term in terms if term.se)
     headers = {"estimate": "Coefficient", "ci_low": "Lower", "ci_high": "Upper", "se": "SE"}
@@ -219,4 +302,9 @@ def _coefficients(
         f"The reference for {column_name(column)} is {level_name(column, level)}."
         for column, level in moderator.reference.items()
     )
-    yield Table(key, caption, columns, note=sentences(*references, _residual(results, moderator)))
+    centres = (
+        f"{capitalized(column_name(column))} is measured from {cell_text(column, centre)}."
+        for column, centre in (moderator.centres or {}).items()
+    )
+    note = sentences(*references, *centres, _residual(results, moderator))
+    yield Table(key, caption, columns, note=note)

@@ -1,11 +1,26 @@
 """The pooled effect and the heterogeneity about it, and the model's numbers in one table."""
 
+from collections.abc import Iterator
+from functools import partial
+
 from commensura import number_formats as numbers
-from commensura.report.blocks import Paragraph, Section, Table, count_column, number_column
+from commensura.models.general.random_effects import EFFECT, STUDY
+from commensura.report.blocks import (
+    Block,
+    Figure,
+    Paragraph,
+    Section,
+    Table,
+    count_column,
+    number_column,
+    text_column,
+)
+from commensura.report.figures.moderators import Tree, orchard_plot
 from commensura.report.results import Results
 from commensura.report.sections.effects import effect_column, estimate_columns, scale_note
 from commensura.report.text import finding
-from commensura.report.text.names import sentences
+from commensura.report.text.names import capitalized, sentences
+from commensura.report.text.random_effects import level_title
 from commensura.settings.reader_names import value_name
 
 
@@ -23,7 +38,11 @@ def pooled_effect(results: Results) -> Section:
             see=["figure-forest", "table-model"],
             then=finding.uncorrected(results),
         ),
-        Paragraph(sentences(*(part(results) for part in variation)), "Heterogeneity."),
+        Paragraph(
+            sentences(*(part(results) for part in variation)),
+            "Heterogeneity.",
+            see=["figure-orchard", "table-variances"],
+        ),
         Paragraph(
             finding.absolute_effect(absolute, results.scale) if absolute else "",
             "Absolute effect.",
@@ -34,7 +53,48 @@ def pooled_effect(results: Results) -> Section:
         ),
     ]
     title = f"Pooled {results.scale.effect_noun}"
-    return Section("pooled-effect", title, [each for each in paragraphs if each.text])
+    blocks = [*(each for each in paragraphs if each.text), *_by_level(results)]
+    return Section("pooled-effect", title, blocks)
+
+
+def orchard_key(results: Results) -> str:
+    return (
+        f"The thick line is the {results.scale.percent} confidence interval, and the thin one the "
+        "prediction interval. Larger circles are more precise. k counts the effects, and in "
+        "brackets the studies."
+    )
+
+
+def _by_level(results: Results) -> Iterator[Block]:
+    """For a model with further random effects."""
+    overall, further = results.overall, results.model.random_effects
+    if not (further and overall.variances and overall.i2_by_level):
+        return
+    y, v = (results.effects[column].to_numpy(dtype=float) for column in ("yi", "vi"))
+    draw = partial(orchard_plot, [Tree("Overall", overall, y, v)], results.scale)
+    caption = f"The pooled estimate among the effects. {orchard_key(results)}"
+    yield Figure("orchard", caption, f"{overall.k:,} effects about their pooled estimate.", draw)
+    groups = {STUDY: overall.n_studies, EFFECT: overall.k} | {
+        x: y.groups for x, y in further.items()
+    }
+    names, held = list(overall.variances), overall.held_at_zero or []
+
+    def known(values: dict[str, float], total: float | None) -> list[float | None]:
+        return [*(None if name in held else values[name] for name in names), total]
+
+    titles = (capitalized(level_title(results.model, name)) for name in names)
+    columns = [
+        text_column("Level", [*titles, "Total"]),
+        count_column("Groups", [*(groups[name] for name in names), None]),
+        number_column("Variance", known(overall.variances, overall.tau2), numbers.significant),
+        number_column("I²", known(overall.i2_by_level, overall.i2), numbers.percent),
+    ]
+    note = sentences(
+        "A level's I² is its share of all the variance, with that of sampling.",
+        "A level with no value could not be estimated." * bool(held),
+        scale_note(results.scale, "Variances are"),
+    )
+    yield Table("variances", "Where the heterogeneity lies.", columns, note=note)
 
 
 def model_table(results: Results) -> Table:

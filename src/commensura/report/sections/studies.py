@@ -123,10 +123,20 @@ def characteristics(results: Results) -> list[Table]:
 def _descriptive_columns(results: Results) -> list[str]:
     """Those that the settings name, then the user's own that sort the studies into kinds."""
     settings = results.settings
-    named = [*settings.model.moderators, *settings.model.regression, *settings.forest.columns]
+    model = results.model
+    named = [
+        *settings.model.moderators,
+        *(x for fit in (model.regression, model.multivariate) if fit for x in fit.columns),
+    ]
+    named += [
+        *(each.column for each in (model.random_effects or {}).values()),
+        *settings.forest.columns,
+    ]
     named += [settings.forest.group_by or ""]
     own = [name for name in results.own_columns if _is_a_kind(results.column(name))]
-    unwanted = {name.casefold() for name in ("", "year", COEFFICIENT_TYPE, *settings.risk_of_bias)}
+    unwanted = {
+        name.casefold() for name in ("", "study", "year", COEFFICIENT_TYPE, *settings.risk_of_bias)
+    }
     distinct = {name.casefold(): name for name in (*named, *own)}
     wanted = [name for folded, name in distinct.items() if folded not in unwanted]
     asked = len({name.casefold() for name in named} - unwanted)

@@ -12,6 +12,7 @@ from commensura.report.sections.sensitivity import curve_figure
 from commensura.report.text import (
     advice,
     finding,
+    interactions,
     moderators,
     reproduction,
     risk_of_bias,
@@ -19,6 +20,7 @@ from commensura.report.text import (
     verdicts,
 )
 from commensura.report.text.names import column_name, level_name, sentences, some, studies
+from commensura.report.text.random_effects import means_in_brief
 
 _TALLEST_FIRST = 360.0  # points; a taller forest plot would push the checks off the page
 _OWN_LINE = ("small_study", "risk_of_bias")
@@ -65,7 +67,8 @@ def _checks(results: Results, missing_letters: str) -> Iterator[Check]:
         )
     if results.cross_check:
         text = reproduction.short_sentence(results.cross_check, results.is_exact)
-        yield Check("Recomputation", sentences(text, reproduction.SCRIPT_SENTENCE), "clear")
+        status: Status = "neutral" if "general" in results.cross_check.not_checked else "clear"
+        yield Check("Recomputation", sentences(text, reproduction.SCRIPT_SENTENCE), status)
 
 
 def robustness_checks(results: Results) -> Iterator[Check]:
@@ -101,6 +104,19 @@ def _moderators(results: Results) -> Iterator[Check]:
             text += f" The {listed(other)} do not estimate the same quantity as the rest."
         is_caution = other or moderators.matters(types)
         yield Check("Coefficient type", text, "caution" if is_caution else "neutral")
+    if fit := results.model.multivariate:
+        text = sentences(moderators.verdict(results, fit), means_in_brief(results, fit))
+        title = f"By {column_name(fit.columns[0])}"
+        yield Check(title, text, see=("figure-multivariate", "table-multivariate"))
+    regression = results.model.regression
+    found = (regression and regression.interactions) or []
+    # A column that matters through another must not be said not to matter.
+    involved = {
+        x.casefold() for each in found if moderators.matters(each) for x in (each.along, each.by)
+    }
+    tested = {
+        x: y for x, y in tested.items() if moderators.matters(y) or x.casefold() not in involved
+    }
     parts: list[str] = []
     for verb in ("varies", "may vary", "does not clearly vary"):
         names = [
@@ -115,6 +131,12 @@ def _moderators(results: Results) -> Iterator[Check]:
             )
     if parts:
         yield Check("Moderators", sentences(*parts))
+    if regression and found:
+        texts = [interactions.verdict(results, regression, each, in_brief=True) for each in found]
+        if len(clear := list(filter(moderators.matters, found))) == 1:
+            texts.insert(found.index(clear[0]) + 1, interactions.direction(results, clear[0]))
+        see = tuple(f"figure-interaction-{number + 1}" for number in range(len(found)))
+        yield Check("Interaction" + "s" * (len(found) > 1), sentences(*texts), see=see)
 
 
 def _other_analyses(results: Results) -> Iterator[Check]:

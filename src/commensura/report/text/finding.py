@@ -12,6 +12,7 @@ from commensura.open_limits import is_one_sided
 from commensura.report.results import Results
 from commensura.report.scale import Estimate, Scale
 from commensura.report.text.names import sentences, studies
+from commensura.report.text.random_effects import parts_of_tau2
 from commensura.sensitivity.records import Share
 from commensura.sensitivity.tables import MANY_WITH_ZERO
 from commensura.sensitivity.verdicts import ALPHA
@@ -189,7 +190,8 @@ def _model_name(results: Results) -> str:
     if choices.tau2 != "none":
         if results.is_exact:
             return "random effects and the exact likelihood of the counts"
-        return "a multilevel model" if choices.dependence == "multilevel" else "random effects"
+        is_multilevel = choices.dependence == "multilevel" or results.model.random_effects
+        return "a multilevel model" if is_multilevel else "random effects"
     if choices.pooling == "inverse_variance":
         return "a common effect"
     return f"a common effect ({value_name('pooling', choices.pooling)})"
@@ -247,6 +249,9 @@ def heterogeneity(results: Results) -> str:
         return overall.reasons["q"]
     finding = "differ more than" if varies(results) else "do not clearly differ by more than"
     measures = heterogeneity_measures(results)
+    if overall.i2_ci_high:
+        low, high = percent(overall.i2_ci_low, 0), percent(overall.i2_ci_high, 0)
+        measures += f" ({scale.percent} CI {low} to {high})"
     text = f"The {scale.effect_noun}s {finding} sampling error explains: {measures}."
     if test := overall.breslow_day:
         text += (
@@ -262,7 +267,9 @@ def heterogeneity(results: Results) -> str:
     )
     if overall.tau2_ci_high:
         text += f" ({scale.percent} CI {show(overall.tau2_ci_low)} to {show(overall.tau2_ci_high)})"
-    if overall.tau2_between is not None:
+    if results.model.random_effects:
+        text = ", ".join(filter(None, [text, parts_of_tau2(results.model)]))
+    elif overall.tau2_between is not None:
         text += (
             f", of which {show(overall.tau2_between)} lies between studies and "
             f"{show(overall.tau2_within)} within them"

@@ -8,12 +8,11 @@ from collections.abc import Iterable, Iterator
 from dataclasses import dataclass
 
 from commensura import __version__
-from commensura.checking.columns import is_pooled_apart
 from commensura.number_formats import counted, listed, significant
 from commensura.report import references
 from commensura.report.references import Reference
 from commensura.report.results import Results
-from commensura.report.text import finding, reproduction, small_studies
+from commensura.report.text import finding, random_effects, reproduction, small_studies
 from commensura.report.text.names import column_name, sentences
 from commensura.report.text.verdicts import FAMILIES, counting
 from commensura.sensitivity.reporting_bias import PET_PEESE, SELECTION_MODEL, TRIM_AND_FILL
@@ -206,6 +205,7 @@ def _model(results: Results, cite: Citing) -> Iterator[str]:
             yield f"{cite('The effects of each study were combined', 'gleser2009')}{rho}."
         else:
             yield "Effects from the same study were weighted as if independent."
+    yield from random_effects.methods(results, cite)
     if "shared_control_id" in results.effects:
         if results.is_exact:
             yield "Arms that shared a control group were combined."
@@ -259,13 +259,19 @@ def _inference(results: Results, cite: Citing) -> Iterator[str]:
         "intervals used "
         f"{cite(*_TESTS[choices.test])}."
     )
+    if grouping := random_effects.test_methods(results):
+        yield grouping
     q = "Q (the lesser of the deviance and Pearson's χ²)" if results.is_exact else "Cochran's Q"
     yield f"Heterogeneity was described by {q} and {cite('I²', 'higgins2002')}."
     if overall.breslow_day:
         test = cite("the Breslow–Day test with Tarone's correction", "breslow1980", "tarone1985")
         yield f"Odds ratios were also compared by {test}."
     if overall.tau2_ci_high:  # an interval from 0 to 0 is not reported
-        multilevel = overall.tau2_between is not None or results.is_exact
+        multilevel = (
+            overall.tau2_between is not None
+            or bool(results.model.random_effects)
+            or results.is_exact
+        )
         method = (
             "profile likelihood" if multilevel else cite("the Q-profile method", "viechtbauer2007")
         )
@@ -283,7 +289,7 @@ def _inference(results: Results, cite: Citing) -> Iterator[str]:
 
 def _moderators(results: Results, cite: Citing) -> Iterator[str]:
     tested = {name: m for name, m in results.model.moderators.items() if m.p is not None}
-    apart = [name for name, m in tested.items() if is_pooled_apart(m, results.model.settings)]
+    apart = [name for name, m in tested.items() if m.pooled_apart]
     if regressed := [name for name in tested if name not in apart]:
         how = "separate meta-regressions" if len(regressed) > 1 else "a meta-regression"
         how += ", with inverse-variance weights" * (
@@ -291,10 +297,14 @@ def _moderators(results: Results, cite: Citing) -> Iterator[str]:
         )
         yield f"We tested {listed(map(column_name, regressed))} in {how}."
     if apart:
+        is_q = all(tested[name].df_denominator is None for name in apart)
+        test = "the Q between them" if is_q else cite("Welch's test", "welch1951")
         yield (
             f"For {listed(map(column_name, apart))}, each group of studies was pooled by itself, "
-            "and the groups were compared by the Q between them."
+            f"and the groups were compared by {test}."
         )
+    if own := [column_name(name) for name, each in tested.items() if each.structure]:
+        yield f"Each level of {listed(own)} had its own variances between and within studies."
     if any(len(moderator.pairwise) > 1 for moderator in tested.values()):
         yield (
             "Comparisons of pairs of levels were adjusted by "
@@ -302,8 +312,14 @@ def _moderators(results: Results, cite: Citing) -> Iterator[str]:
         )
     fits = list(tested.values())
     if (regression := results.model.regression) and regression.p is not None:
-        yield f"One joint meta-regression included {listed(map(column_name, regression.columns))}."
+        terms = list(map(column_name, regression.columns))
+        for each in regression.interactions or ():
+            along, by = column_name(each.along), column_name(each.by)
+            terms.append(f"the interaction of {along} with {by}")
+        yield f"One joint meta-regression included {listed(terms)}."
         fits.append(regression)
+    yield from random_effects.multivariate_methods(results, cite)
+    fits += filter(None, [results.model.multivariate])
     if any(fit.test == "cr2" and (fit.df or 0) > 1 for fit in fits):
         test = cite("the approximate Hotelling (HTZ) test", "tipton2015b")
         yield f"Several terms were tested together by {test}."
@@ -365,6 +381,8 @@ def _plain(number: float) -> str:
 
 def _small_studies(results: Results, cite: Citing) -> Iterator[str]:
     found = results.sensitivity
+    if results.model.random_effects and (found.funnel.egger or found.worst_case):
+        yield "The methods for small-study effects left out the further random effects."
     if found.funnel.egger:
         test = cite("Egger's test", "egger1997")
         if results.model.settings.tau2 != "none":
@@ -393,7 +411,7 @@ def _software(results: Results, cite: Citing) -> Iterator[str]:
     if results.cross_check:
         statsmodels, metafor = reproduction.SOURCES
         agreed = reproduction.sentence(results.cross_check, results.is_exact)
-        if results.is_exact:
+        if results.is_exact or not results.cross_check.comparisons:
             yield agreed
         else:
             yield f"{cite(agreed.removesuffix('.'), statsmodels)}."

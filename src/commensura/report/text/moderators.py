@@ -1,9 +1,14 @@
 """What a moderator's test and coefficients say, in words."""
 
+from typing import Any
+
+import pandas as pd
+
 from commensura import number_formats as numbers
+from commensura.models import moderator_values
 from commensura.models.inference.contrasts import FEW_DF
 from commensura.models.moderators.variables import COEFFICIENT_TYPE
-from commensura.models.records import Moderator
+from commensura.models.records import Interaction, Moderator
 from commensura.number_formats import counted, listed, p_statement
 from commensura.report.results import Results
 from commensura.report.text.finding import varies
@@ -15,7 +20,7 @@ _FEWEST_FOR_R2 = 10
 _FEW_IN_A_LEVEL = 5
 
 
-def test_statement(moderator: Moderator) -> str:
+def test_statement(moderator: Moderator | Interaction) -> str:
     df, denominator = moderator.df, moderator.df_denominator
     name = f"χ²({df})" if denominator is None else f"F({df},\u00a0{numbers.degrees(denominator)})"
     return (
@@ -24,7 +29,7 @@ def test_statement(moderator: Moderator) -> str:
     )
 
 
-def matters(moderator: Moderator) -> bool:
+def matters(moderator: Moderator | Interaction) -> bool:
     return moderator.p is not None and moderator.p < ALPHA
 
 
@@ -42,7 +47,8 @@ def doubt(results: Results, moderator: Moderator) -> str:
         return "the test has too few degrees of freedom to be relied on"
     fits = results.model.moderators
     tests = sorted(m.p for name, m in fits.items() if m.p is not None and name != COEFFICIENT_TYPE)
-    if moderator.kind != "regression" and moderator.columns != [COEFFICIENT_TYPE]:
+    is_one_of_them = moderator.kind != "regression" and moderator is not results.model.multivariate
+    if is_one_of_them and moderator.columns != [COEFFICIENT_TYPE]:
         # Holm (1979): each smaller p must pass too.
         smaller = (p for p in tests if p <= (moderator.p or 0))
         if any(p * (len(tests) - rank) >= ALPHA for rank, p in enumerate(smaller)):
@@ -78,6 +84,10 @@ def details(results: Results, moderator: Moderator) -> str:
     )
 
 
+def step_of(name: str) -> str:
+    return "later year" if name == "year" else f"added unit of {name}"
+
+
 def _slope(results: Results, moderator: Moderator) -> str:
     slope, metric = moderator.terms.get("slope"), results.metric.of_differences
     if moderator.kind != "numeric" or not slope or slope.se is None:
@@ -89,10 +99,8 @@ def _slope(results: Results, moderator: Moderator) -> str:
     change = "is multiplied by" if metric.has_log_axis else "changes by"
     if metric.noun == "odds":
         change = change.replace("is", "are")
-    name = subject(moderator)
-    step = "later year" if name == "year" else f"added unit of {name}"
     return (
-        f"With each {step}, the {metric.noun} {change} {estimate} "
+        f"With each {step_of(subject(moderator))}, the {metric.noun} {change} {estimate} "
         f"({results.scale.percent} CI {low} to {high})."
     )
 
@@ -148,10 +156,20 @@ def types_in_brief(results: Results) -> str:
     return f"{types} do not clearly differ ({p_statement(moderator.p)})."
 
 
+def column_values(results: Results, fit: Moderator, column: str) -> "pd.Series[Any]":
+    """Numbers or levels, as this model read them."""
+    return moderator_values(
+        results.effects, column, fit.kind == "categorical" or column in fit.reference
+    )
+
+
 def term_names(results: Results, regression: Moderator) -> dict[str, str]:
     """For readers, by each term's name in model.json."""
     names = {name: column_name(name) for name in regression.terms}
     for column in regression.reference:
-        for level in set(results.column(column).dropna()):
+        for level in set(column_values(results, regression, column).dropna()):
             names[f"{column}: {level}"] = f"{column_name(column)}: {level_name(column, level)}"
+    for name, term in regression.terms.items():
+        if term.parts:
+            names[name] = " × ".join(names[part] for part in term.parts)
     return names

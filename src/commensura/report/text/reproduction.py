@@ -16,21 +16,30 @@ _TOPICS: dict[Topic, str] = {
 _LIMITS: dict[Topic, str] = {
     "robust_errors": "cluster-robust standard errors",
     "table_errors": "the Mantel–Haenszel standard errors",
+    "subgroup_tests": "the comparisons of subgroups that have their own τ²",
+    "general": "the models in which each level has its own variances",
 }
+_NOT_RECHECKED = "This model was not rechecked by a second program, as statsmodels cannot fit it."
+_PARTLY = " Models in which each level has its own variances were not rechecked."
 
 
 def short_sentence(check: CrossCheck, is_exact: bool = False) -> str:
     """For the first page. A report is written only if the check agrees."""
-    count = len(check.comparisons)
+    if not (count := len(check.comparisons)):
+        return _NOT_RECHECKED
     numbers = f"all {count:,} numbers" if count > 1 else "the one number"
     who = (
         "A separate calculation of the likelihood" if is_exact else "A second program, statsmodels,"
     )
-    return f"{who} agrees on {numbers} that it recomputed."
+    return f"{who} agrees on {numbers} that it recomputed." + _PARTLY * (
+        "general" in check.not_checked
+    )
 
 
 def sentence(check: CrossCheck, is_exact: bool = False) -> str:
     """For the methods."""
+    if not check.comparisons:
+        return _NOT_RECHECKED
     topics = {comparison.topic for comparison in check.comparisons}
     covered = listed(name for topic, name in _TOPICS.items() if topic in topics)
     if is_exact:

@@ -80,6 +80,8 @@ def of_adjustments(results: Results) -> str:
         "Unlike the main result, these rest on inverse variances."
         * (results.is_exact or (choices.pooling != "inverse_variance" and choices.tau2 == "none")),
         "Each study's effects are combined into one." * funnel.aggregated,
+        "They leave out the further random effects, so their intervals may be too narrow."
+        * bool(results.model.random_effects),
     )
 
 

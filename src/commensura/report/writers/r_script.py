@@ -10,7 +10,7 @@ from collections import Counter
 from collections.abc import Iterable
 from dataclasses import dataclass, replace
 from functools import cache
-from itertools import groupby
+from itertools import groupby, repeat
 
 import numpy as np
 import pandas as pd
@@ -21,14 +21,17 @@ from commensura.checking.columns import (
     JOINED_CELLS,
     ModeratorColumns,
     TermColumn,
-    is_pooled_apart,
+    is_general,
     moderator_columns,
+    own_test,
     shared_controls,
 )
 from commensura.effects.coefficient_types import COEFFICIENT_TYPES
 from commensura.effects.conversion import Conversion
 from commensura.metrics import METRICS
 from commensura.models.counts.maximum import LARGEST_TAU
+from commensura.models.effects_table import find_column
+from commensura.models.general.random_effects import EFFECT, STUDY
 from commensura.models.records import (
     Choices,
     Contrast,
@@ -57,6 +60,7 @@ class _Model:
     others: dict[str, float]
     joint_test: str = ""
     at_fitted: FittedRows | None = None
+    random: str = ""  # the levels of a general model
 
 
 def r_script(
@@ -69,12 +73,13 @@ def r_script(
     ]
     moderators = {f"Moderator: {column}": each for column, each in model.moderators.items()}
     moderators |= {"Joint regression": model.regression} if model.regression else {}
+    moderators |= {"Multivariate model": model.multivariate} if model.multivariate else {}
     # A moderator that does not vary is the main model over again.
     varied = {title: each for title, each in moderators.items() if len(each.terms) != 1}
     fitted = {title: each for title, each in varied.items() if _has_errors(each)}
     models = [
-        _main(model),
-        *(_moderator(*item, effects, model.settings) for item in fitted.items()),
+        _main(model, effects),
+        *(each for item in fitted.items() for each in _moderator(*item, effects, model)),
     ]
     not_refitted = []
     if model.settings.pooling == "glmm":
@@ -100,6 +105,9 @@ def r_script(
         joins_arms=all(name in effects for name in JOINED_CELLS),
         not_refitted=not_refitted,
         not_fitted=[title for title in varied if title not in fitted],
+        has_general=any(each.random for each in models),
+        has_related=any(each.related_by for each in (model.random_effects or {}).values()),
+        has_own_tests=any(map(_has_own_tests, fitted.values(), repeat(model.settings))),
         dependences={each.dependence for each in models},
         tests={each.test for each in models},
     )
@@ -136,7 +144,7 @@ def _has_errors(moderator: Moderator) -> bool:
     return any(term.se is not None for term in moderator.terms.values())
 
 
-def _main(model: FittedModel) -> _Model:
+def _main(model: FittedModel, effects: pd.DataFrame) -> _Model:
     ours, settings = model.overall, model.settings
     others = _variances(ours, settings.tau2) | {"Q": ours.q}
     by_convention = settings.conventions == "revman" or settings.pooling == "mantel_haenszel"
@@ -147,13 +155,38 @@ def _main(model: FittedModel) -> _Model:
     terms: dict[str, Contrast | OverallResult] = {"pooled effect": ours}
     if ours.q_df < 1 and not is_one_sided(ours) and (ours.k == 1 or settings.pooling == "glmm"):
         terms["pooled effect"] = Contrast(estimate=ours.estimate, se=ours.se)
-    return _Model("Main model", ["one"], settings.dependence, settings.test, terms, _known(others))
+    main = _Model("Main model", ["one"], settings.dependence, settings.test, terms, _known(others))
+    return _as_general(main, ours, model, effects) if is_general(ours, model) else main
 
 
-def _moderator(title: str, ours: Moderator, effects: pd.DataFrame, settings: Choices) -> _Model:
-    columns = moderator_columns(effects, ours)
+def _has_own_tests(ours: Moderator, settings: Choices) -> bool:
+    is_plain = (ours.test, ours.dependence) == ("z", "independent") and settings.pooling != "glmm"
+    return bool(ours.pooled_apart) and not is_plain
+
+
+def _moderator(
+    title: str, ours: Moderator, effects: pd.DataFrame, model: FittedModel
+) -> list[_Model]:
+    columns, settings = moderator_columns(effects, ours), model.settings
     names = [term.name for term in columns.terms]
     design = [_design_column(term, columns, effects) for term in columns.terms]
+    if _has_own_tests(ours, settings):
+        return [
+            _Model(
+                f"{title}, {name}",
+                [f"ifelse({members}, 1, NA)"],
+                ours.dependence,
+                own_test(ours, name),
+                {
+                    name: term
+                    if term.n_studies > 1
+                    else Contrast(estimate=term.estimate, se=term.se)
+                },
+                _known({"tau2": term.tau2}),
+                at_fitted=ours.at_fitted,
+            )
+            for (name, term), members in zip(ours.terms.items(), design, strict=True)
+        ]
     # A column whose terms were all dropped still decides which rows are complete.
     for unused in sorted(columns.values.keys() - {term.column for term in columns.terms}):
         if columns.values[unused].isna().any():
@@ -163,18 +196,96 @@ def _moderator(title: str, ours: Moderator, effects: pd.DataFrame, settings: Cho
     tested = _places(names.index(term) for term in ours.tested)
     joint_test = f"{'equal' if ours.kind == 'categorical' else 'zero'} = {tested}"
     others: dict[str, float | None] = {"test": ours.statistic, "test p": ours.p}
-    if not (is_apart := is_pooled_apart(ours, settings)):
+    if not ours.pooled_apart:
         others |= _variances(ours, settings.tau2) | {"Q": ours.q_residual}
-    return _Model(
+    refit = _Model(
         title,
         design,
-        "subgroups" if is_apart else ours.dependence,
+        "subgroups" if ours.pooled_apart else ours.dependence,
         ours.test,
         {name: ours.terms[name] for name in names},
         _known(others),
         joint_test if ours.tested else "",
         ours.at_fitted,
     )
+    return [_as_general(refit, ours, model, effects) if is_general(ours, model) else refit]
+
+
+def _as_general(
+    refit: _Model, ours: OverallResult | Moderator, model: FittedModel, effects: pd.DataFrame
+) -> _Model:
+    """With the `random` of check_general(). A variance that was held at zero is left out."""
+    further = model.random_effects or {}
+    labels = {STUDY: "effects$study", EFFECT: "seq_along(one)"}
+    related = {each.column.casefold() for each in further.values() if each.related_by}
+    for name, each in further.items():
+        header = _text(inert(str(find_column(effects, each.column))))
+        labels[name] = (
+            f"key(groups({header}))" if each.column.casefold() in related else f"groups({header})"
+        )
+    variances = {
+        x: y for x, y in (ours.variances or {}).items() if x not in (ours.held_at_zero or ())
+    }
+    shared = {name: value for name, value in variances.items() if name in labels}
+    matrices = {
+        name: f"relatedness({_text(each.file)}, {_text(each.related_by)})"
+        for name, each in further.items()
+        if name in shared and each.file and each.related_by
+    }
+    at = {"sigma2": {f"tau2: {name}": value for name, value in shared.items()}}
+    random = {"groups": _named("list", {name: labels[name] for name in shared})}
+    random |= {"R": _named("list", matrices)} if matrices else {}
+    if isinstance(ours, Moderator) and ours.structure:
+        split, own = _split(ours, model, effects)
+        random, at = random | split, at | own
+    if refit.test == "cr2":
+        random["cluster"] = labels[ours.grouping or STUDY]
+    if refit.test == "t":
+        random["df"] = f"c({', '.join(_number(term.df) for term in refit.terms.values())})"
+        random["test_df"] = _number(getattr(ours, "df_denominator", None))
+    exact = {
+        x: _named("c", {name: repr(y) for name, y in own.items()}) for x, own in at.items() if own
+    }
+    random["at"] = f"list({', '.join(f'{name} = {code}' for name, code in exact.items())})"
+    others = {x: y for x, y in refit.others.items() if not x.startswith(("tau2", "I2"))}
+    code = ",\n                ".join(f"{name} = {code}" for name, code in random.items())
+    return replace(refit, others=others, random=f"list({code})")
+
+
+def _split(
+    ours: Moderator, model: FittedModel, effects: pd.DataFrame
+) -> tuple[dict[str, str], dict[str, dict[str, float]]]:
+    """The levels that have their own variances, and those variances by rma.mv()'s names."""
+    columns, variances, pairs = (
+        moderator_columns(effects, ours),
+        ours.variances or {},
+        ours.correlations or [],
+    )
+    column = ours.columns[0]
+    if ours.kind == "regression" and model.multivariate:
+        outcome = find_column(effects, model.multivariate.columns[0])
+        column = next(name for name, header in columns.headers.items() if header == outcome)
+    levels = list(dict.fromkeys(name for each in pairs for name in (each.first, each.second)))
+    members = (_design_column(TermColumn("", column, level), columns, effects) for level in levels)
+    own = {
+        argument: {f"tau2: {part}: {x}": variances.get(f"{part}: {x}", 0.0) for x in levels}
+        for argument, part in (("tau2", STUDY), ("gamma2", EFFECT))
+        if any(f"{part}: {level}" in variances for level in levels)
+    }
+    form = {"unstructured": "UN", "common": "HCS", "independent": "DIAG"}[
+        ours.structure or "independent"
+    ]
+    struct = [form, *["DIAG"] * ("gamma2" in own)]
+    if form == "HCS":
+        own["rho"] = {"correlation": next((x.correlation for x in pairs if x.correlation), 0.0)}
+    elif form == "UN":
+        own["rho"] = {f"correlation: {x.first}, {x.second}": x.correlation or 0.0 for x in pairs}
+    split = f"factor(max.col(cbind({', '.join(members)})))"
+    return {"split": split, "struct": f"c({', '.join(map(_text, struct))})"}, own
+
+
+def _named(function: str, arguments: dict[str, str]) -> str:
+    return f"{function}({', '.join(f'{_text(name)} = {x}' for name, x in arguments.items())})"
 
 
 def _variances(ours: OverallResult | Moderator, estimator: str) -> dict[str, float | None]:
@@ -188,6 +299,8 @@ def _known(values: dict[str, float | None]) -> dict[str, float]:
 
 
 def _design_column(term: TermColumn, columns: ModeratorColumns, effects: pd.DataFrame) -> str:
+    if term.parts:
+        return " * ".join(_design_column(part, columns, effects) for part in term.parts)
     if term.column is None:
         return "one"
     header = columns.headers[term.column]

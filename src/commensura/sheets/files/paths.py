@@ -28,7 +28,7 @@ def sheet_files(paths: PathLike | Iterable[PathLike]) -> list[Path]:
                 found.setdefault(path.resolve(), path)
                 continue
             for file in _sheets_in(path) if path.is_dir() else [path]:
-                _check_file(file)
+                check_file(file)
                 found.setdefault(file.resolve(), file)
         except OSError as error:
             raise unreadable(path, error) from None
@@ -110,7 +110,7 @@ def _sheets_in(folder: Path) -> list[Path]:
     )
 
 
-def _check_file(path: Path) -> None:
+def check_file(path: Path) -> None:
     if not path.is_file():
         beside = [entry.name for entry in _entries(path.parent)] if path.parent.is_dir() else []
         start = "" if path.is_absolute() else f" Paths start from {Path.cwd()}."

@@ -107,10 +107,13 @@ class Forest:
             f"{'exact ' * is_counted}{results.scale.percent} interval.",
             "The area of a square shows its weight.",
         ]
+        if results.model.random_effects and min(results.weights) < 0:
+            parts.append("Effects that share a random effect can get a negative weight.")
         if self.grouped_by and (fit := self._grouping[1]):
             is_common = results.model.settings.tau2 == "none"
             is_apart = is_common or any(term.heterogeneity for term in fit.terms.values())
             how = "each pooled by itself" if is_apart else "under one shared τ²"
+            how = "each with its own τ²" if fit.structure else how
             parts.append(f"Open diamonds are means by {column_name(self.grouped_by)}, {how}.")
         if any(group.mean and group.mean.z_interval for group in self._grouping[0]):
             parts.append(

@@ -67,7 +67,7 @@ def _levels(results: Results, column: str) -> tuple["pd.Series[str]", dict[str, 
     names = {text: f"level {number}" if text else "" for number, text in enumerate(distinct)}
     levels = pd.Series([names[text] for text in texts])
     table = results.effects.drop(columns=COEFFICIENT_TYPE).assign(**{_GROUP: levels})
-    settings = results.settings.model.changed(moderators=[_GROUP], regression=[])
+    settings = results.settings.model.changed(moderators=[_GROUP], regression=[], multivariate=None)
     fit = fit_model(table, settings, results.metric.name).result.moderators[_GROUP].as_shown()
     header = capitalized(column_name(column))
     return levels, {name: f"{header}: {text or 'not stated'}" for text, name in names.items()}, fit

@@ -65,7 +65,7 @@ recompute({{ rows | places }}, "{{ call.measure }}", {{ call.arguments.replace("
 {% else %}
 {% set by_likelihood = settings.tau2 in ("REML", "ML") %}
 # X has a column for each term, and NA for an effect that lacks a value.
-fit_model <- function(X, dependence, test{{ ", start = NULL" if by_likelihood }}) {
+fit_model <- function(X, dependence, test{{ ", start = NULL" if by_likelihood }}{{ ", random = NULL" if has_general }}) {
 {% if "subgroups" in dependences %}
   if (dependence == "subgroups") { # each level by itself, and then the levels' means together
     fits <- apply(X, 2, function(x) fit_model(cbind(ifelse(x, 1, NA)), "independent", test))
@@ -86,8 +86,9 @@ fit_model <- function(X, dependence, test{{ ", start = NULL" if by_likelihood }}
   d$control <- number("shared_control_id")
   d$loadings <- cbind(number("control_mean_loading"), number("control_sd_loading"))
 {% endif %}
-  d <- d[complete.cases(X), ]
-  X <- X[complete.cases(X), , drop = FALSE] + 0
+  rows <- complete.cases(X)
+  d <- d[rows, ]
+  X <- X[rows, , drop = FALSE] + 0
   colnames(X) <- paste0("x", seq_len(ncol(X)))
 {% if shares_controls and settings.pooling != "inverse_variance" %}
   for (i in split(seq_len(nrow(d)), d$control)) { # divide a shared control among its arms
@@ -123,7 +124,7 @@ fit_model <- function(X, dependence, test{{ ", start = NULL" if by_likelihood }}
     return(fit)
   }
 {% endif %}
-{% if "multilevel" in dependences or "aggregate" in dependences %}
+{% if has_general or "multilevel" in dependences or "aggregate" in dependences %}
   d$effect <- seq_len(nrow(d))
   R <- {{ settings.rho | number }} * outer(d$study, d$study, "==") # the correlations of the sampling errors
 {% if shares_controls %}
@@ -137,6 +138,9 @@ fit_model <- function(X, dependence, test{{ ", start = NULL" if by_likelihood }}
 {% endif %}
   diag(R) <- 1
   V <- R * sqrt(outer(d$vi, d$vi))
+{% endif %}
+{% if has_general %}
+  if (!is.null(random)) return(fit_general(d, if (dependence == "independent") d$vi else V, X, rows, random))
 {% endif %}
 {% if "aggregate" in dependences %}
   if (dependence == "aggregate") { # each study's generalized least-squares mean, of X as well
@@ -211,6 +215,10 @@ check <- function(title, X, dependence, test, terms, others, equal = NULL, zero 
           unit^powers, rough = dependence == "multilevel")
 }
 {% endif %}
+{% if has_general %}
+
+{% include "general.R" %}
+{% endif %}
 {% if moves_rows %}
 at_pooled <- effects
 {% endif %}
@@ -222,9 +230,12 @@ at_pooled <- effects
 {{ ("effects$%s <- c(%s)" % (name, model.at_fitted[name] | join(", "))) | wrap }}
 {% endfor %}
 {% endif %}
-check({{ model.title | text }},
+check{{ "_general" if model.random }}({{ model.title | text }},
   X = cbind({{ model.design | join(",\n            " if model.design | join | length > 70 else ", ") }}),
   dependence = "{{ model.dependence }}", test = "{{ model.test }}"{{ ", " ~ model.joint_test if model.joint_test }},
+{% if model.random %}
+  random = {{ model.random }},
+{% endif %}
   terms = rbind(
 {% for name, term in model.terms.items() %}
     {{ name | text }} = c({{ [term.estimate, term.se, term.ci_low, term.ci_high, term.p] | map("number") | join(", ") }}){{ "," if not loop.last }}
@@ -260,6 +271,12 @@ writeLines(c("", "Not recomputed:", paste("-", c(
 {% endfor %}
 {% if settings.pooling == "glmm" %}
   "the test of heterogeneity and I2",
+{% endif %}
+{% if has_general and "t" in tests %}
+  "the degrees of freedom of t, which are taken from the report",
+{% endif %}
+{% if has_own_tests %}
+  "Welch's test between subgroups that have their own tau2",
 {% endif %}
 {% if count == 1 %}
   "the interval and p of the one effect, which are that effect's own",
