@@ -22,6 +22,7 @@ _JOBS = {
     "corrected": (8, 40),
     "hard_reviews": (3, 24),
     "counts": (4, 27),
+    "random_effects": (7, 14),
     "verdict_rates": (20, 40),
 }
 SIMULATIONS = tuple(_JOBS)

@@ -24,6 +24,7 @@ _NAMES = {
     "corrected": "Recommended settings",
     "hard_reviews": "Hard reviews",
     "counts": "Counts",
+    "random_effects": "Further random effects",
     "reviews": "Whole reviews",
     "verdict_rates": "Verdicts",
     "pustejovsky": "Pustejovsky (2014)",
