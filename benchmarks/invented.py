@@ -38,6 +38,21 @@ def nested_effects(size: int = 1_000) -> list[Row]:
     return list(islice((row for number in count() for row in study(number)), size))
 
 
+def crossed_effects(scale: int = 1) -> list[Row]:
+    """1,000 effects from 300 studies, or a multiple of both, on 120 species that cross them."""
+    source = random.Random(5)
+    studies = [(source.gauss(0.3, 0.2), source.gauss()) for _ in range(300 * scale)]
+    species = [source.gauss(0, 0.2) for _ in range(120)]
+    numbers = [*range(len(studies)), *source.choices(range(len(studies)), k=700 * scale)]
+    rows: list[Row] = []
+    for study in sorted(numbers):
+        kind = len(rows) if len(rows) < len(species) else source.randrange(len(species))
+        (mean, shared), v = studies[study], 4 / source.randint(30, 600)
+        y = source.gauss(mean + species[kind], 0.15) + math.sqrt(v / 2) * (shared + source.gauss())
+        rows.append({"study": study, "species": kind, "yi": y, "vi": v})
+    return rows
+
+
 def tables(size: int = 200) -> list[Row]:
     """Tables with moderate correlations, as reviews have them."""
     source = random.Random(3)

@@ -49,6 +49,7 @@ class Work:
     task: str
     data: Data
     rivals: list[Rival]
+    tenfold: Data | None = None  # ten times the data, on which we alone are timed
 
 
 @dataclass(frozen=True)
@@ -97,6 +98,18 @@ PARTS = {
             ],
         )
     ],
+    "crossed": [
+        Work(
+            "crossed fit, 1,000 effects",
+            "crossed",
+            invented.crossed_effects,
+            [
+                Rival(METAFOR, 50, remark=", `sparse = TRUE`"),
+                Rival(METAFOR, 50, "crossed_dense", ", default"),
+            ],
+            tenfold=partial(invented.crossed_effects, 10),
+        )
+    ],
     "tetrachoric": [
         Work(
             "200 tetrachorics, `formulas`", "tetrachoric", invented.tables, [Rival(METAFOR, 1000)]
@@ -138,6 +151,13 @@ def _rows(work: Work, problems: list[str]) -> Iterator[list[str]]:
             problems.append(f"{work.title}: {start[1]} disagrees on {names}.")
             largest += f", **disagrees** on {names}"
         yield [*start, *_costs(" beside ".join(start[:2]), ours, theirs, rival.target), largest]
+    if work.tenfold:
+        large = _measure(COMMENSURA, work.task, work.tenfold)
+        growth, title = large.seconds / ours.seconds, f"{work.title}, times ten"
+        note_target(f"{title}: growth", growth, most=15)
+        note_target(f"{title}: peak MB", large.megabytes, most=1_000)
+        took = f"{duration(large.seconds)}, {figure(growth)} times as long"
+        yield [title, "", took, "", "", f"{large.megabytes:,.0f}"]
 
 
 def _costs(title: str, ours: Result, theirs: Result, target: int | None) -> list[str]:

@@ -1,4 +1,4 @@
-# Five examples, and a review of three outcomes. To analyse your own sheet, replace them with an
+# Six examples, and a review of three outcomes. To analyse your own sheet, replace them with an
 # entry of your own, and delete or rewrite the review at the end.
 # Every setting is listed in docs/settings.md.
 analyses:
@@ -56,6 +56,21 @@ analyses:
       Every number in this sheet is invented. It has a row or two for each route, to copy from.
     studies: config/design-tour.csv
     metric: z
+
+  offspring-trade-off:
+    title: Offspring size and number within animal species
+    description: >-
+      170 correlations in 120 species from the review by Lim, Senior & Nakagawa (2014), with their
+      tree, from the data set dat.lim2014 in the R package metadat.
+    studies: config/offspring-trade-off.csv
+    metric: z
+    axis_labels: [Smaller offspring in larger broods, Larger offspring in larger broods]
+    model:
+      rho: 0 # as in metadat's analysis
+      random: [species]
+      related: {species: config/offspring-trade-off.nwk}
+      moderators: [environment]
+      regression: ["amniote*environment"]
 
   # Three outcomes in one sheet, which the review below makes into one manuscript.
   exercise-pain:

@@ -27,6 +27,16 @@ def counts(columns: Columns) -> Timed:
     return lambda: cm.fit(effects, pooling="glmm").to_dict()["overall"]
 
 
+def crossed(columns: Columns) -> Timed:
+    effects = pd.DataFrame(columns)
+
+    def call() -> dict[str, float]:
+        overall = cm.fit(effects, random="species", test="z").to_dict()["overall"]
+        return overall | {"tau2_species": overall["variances"]["species"]}
+
+    return call
+
+
 def tetrachoric(columns: Columns) -> Timed:
     cells = columns.values()
 
@@ -44,4 +54,4 @@ def convert(columns: Columns) -> Timed:
 
 
 if __name__ == "__main__":
-    serve(counts, fit, leave_one_out, multilevel, tetrachoric, convert)
+    serve(counts, crossed, fit, leave_one_out, multilevel, tetrachoric, convert)

@@ -31,11 +31,15 @@ leave_one_out <- function(rows) function() {
   as.data.frame(t(sapply(seq_len(sampled_refits), refit)))
 }
 
-multilevel <- function(rows, sparse = TRUE) {
-  rows$effect <- seq_len(nrow(rows))
+sampling_covariance <- function(rows, sparse) {
   block <- function(v) rho * sqrt(outer(v, v)) + diag((1 - rho) * v, length(v))
   covariance <- Matrix::bdiag(lapply(split(rows$vi, rows$study), block))
-  if (!sparse) covariance <- as.matrix(covariance)
+  if (sparse) covariance else as.matrix(covariance)
+}
+
+multilevel <- function(rows, sparse = TRUE) {
+  rows$effect <- seq_len(nrow(rows))
+  covariance <- sampling_covariance(rows, sparse)
   function() {
     model <- rma.mv(yi, covariance, random = ~ 1 | study / effect, data = rows, sparse = sparse)
     robust <- clubSandwich::conf_int(model, vcov = "CR2", p_values = TRUE)
@@ -46,6 +50,19 @@ multilevel <- function(rows, sparse = TRUE) {
 }
 
 multilevel_dense <- function(rows) multilevel(rows, sparse = FALSE)
+
+crossed <- function(rows, sparse = TRUE) {
+  rows$effect <- seq_len(nrow(rows))
+  covariance <- sampling_covariance(rows, sparse)
+  function() {
+    random <- list(~ 1 | study / effect, ~ 1 | species)
+    model <- rma.mv(yi, covariance, random = random, data = rows, sparse = sparse)
+    with(model, list(estimate = beta[1], se = se, ci_low = ci.lb, ci_high = ci.ub, q = QE,
+                     tau2_between = sigma2[1], tau2_within = sigma2[2], tau2_species = sigma2[3]))
+  }
+}
+
+crossed_dense <- function(rows) crossed(rows, sparse = FALSE)
 
 tetrachoric <- function(rows) function() {
   escalc("RTET", ai = rows$events1, bi = rows$nonevents1, ci = rows$events2, di = rows$nonevents2)

@@ -1,6 +1,6 @@
 """Refit the first model of every metadat example within our scope, and compare with metafor.
 
-Run `python benchmarks/metadat/compare.py`. It needs R with metafor, metadat and jsonlite.
+Run `python benchmarks/metadat/compare.py`. It needs R with metafor, metadat, ape and jsonlite.
 """
 
 import json
@@ -9,6 +9,7 @@ import subprocess
 import sys
 import warnings
 from pathlib import Path
+from tempfile import TemporaryDirectory
 from typing import Any
 
 import pandas as pd
@@ -26,8 +27,15 @@ def refit(example: dict[str, Any]) -> dict[str, float]:
     sheet["study"] = [f"Study {label}" for label in labels]
     settings = dict(example["settings"])
     conversion = {name: settings.pop(name) for name in ("zero_cells",) if name in settings}
-    overall = cm.fit(cm.convert(sheet, example["metric"], **conversion), **settings).overall
-    return {name: overall[name] or 0.0 for name in example["metafor"]}
+    with TemporaryDirectory() as folder:
+        if "tree" in example:
+            (tree := Path(folder, "tree.nwk")).write_text(example["tree"])
+            settings["related"] = {"species": tree}
+        model = cm.fit(cm.convert(sheet, example["metric"], **conversion), **settings)
+    result = model.overall
+    if levels := model.multivariate or model.moderators.get(settings.get("moderators")):
+        result = next(iter(levels["terms"].values()))
+    return {name: result[name] or 0.0 for name in example["metafor"]}
 
 
 def compare(name: str, example: dict[str, Any]) -> bool:

@@ -200,15 +200,37 @@ add(
   rho = 0.8, test = "z"
 )
 
+# Further random effects, and several outcomes. Of a model with moderators, the first term is compared.
+phylogenetic <- function(name, data, tree) {
+  effects <- escalc("ZCOR", ri = r, ni = n, data = cbind(data, row = seq_len(nrow(data)), phylogeny = data$species))
+  related <- list(phylogeny = ape::vcv(ape::compute.brlen(tree), corr = TRUE))
+  fit <- rma.mv(yi, vi, random = list(~ 1 | study / row, ~ 1 | species, ~ 1 | phylogeny), R = related, data = effects)
+  add(name, "z", data, fit, rho = 0, test = "z", random = "species")
+  tree$edge.length <- NULL
+  examples[[name]]$tree <<- ape::write.tree(tree)
+}
+with(of("lim2014"), phylogenetic("lim2014", columns(o_o_unadj, study = article, species, r = ri, n = ni), o_o_unadj_tree))
+with(of("moura2021"), phylogenetic("moura2021", columns(dat, study = study.id, species = species.id, r = ri, n = ni), tree))
+memory <- columns(
+  of("mccurdy2020"), study = article, yi, vi, condition = as.character(condition), pairing, experiment = paste(article, experiment),
+  subjects = paste(article, experiment, sample), row = seq_along(yi)
+)
+add(
+  "mccurdy2020", "mean_difference", memory,
+  rma.mv(yi, vi, mods = ~ condition - 1, random = list(~ 1 | study / experiment / subjects / row, ~ 1 | pairing), data = memory, sparse = TRUE),
+  rho = 0, test = "z", random = c("experiment", "subjects", "pairing"), moderators = "condition"
+)
+coaching <- columns(of("kalaian1996"), study, yi, vi, outcome)
+covariances <- vcalc(vi, cluster = study, type = outcome, rho = 0.66, data = coaching)
+fit <- rma.mv(yi, covariances, mods = ~ outcome - 1, random = ~ outcome | study, struct = "UN", data = coaching)
+add("kalaian1996", "d", coaching, modifyList(fit, list(tau2 = fit$tau2[1])), rho = 0.66, test = "z", multivariate = "outcome")
+
 beyond <- list(
   "network meta-analysis" = c(
     "baker2009", "dogliotti2014", "dong2013", "franchini2012", "gurusamy2011", "hasselblad1998",
     "linde2015", "linde2016", "lopez2019", "senn2013", "stowe2010", "woods2010"
   ),
-  "multivariate models, with a mean for each outcome or time" = c(
-    "berkey1998", "craft2003", "fine1993", "ishak2007", "kalaian1996"
-  ),
-  "crossed or phylogenetic random effects" = c("lim2014", "mccurdy2020", "moura2021"),
+  "sampling correlations that differ between studies or times" = c("berkey1998", "craft2003", "fine1993", "ishak2007"),
   "reliability coefficients" = I("bonett2010")
 )
 everything <- sub("dat.", "", data(package = "metadat")$results[, "Item"], fixed = TRUE)
