@@ -22,6 +22,7 @@ _NARROWEST_AXIS = 105.0
 _WIDEST_TEXT = 70.0  # of a column that holds words
 _SHORT_HEADER = 8  # letters, which stay on one line
 _MARK = 9.5
+_FURTHEST_LIMIT = 5  # times the largest estimate, on a linear axis from 0
 
 
 @dataclass(frozen=True)
@@ -190,7 +191,10 @@ class IntervalLayout:
         if not self.is_linear:
             return axis_limits(self.rows, self.reference, has_null=metric.has_null)
         low, high = axis_limits(self.rows, self.reference, metric.to_display)
-        most = metric.to_display(np.inf)
+        # A rate's limit on one degree of freedom can be so far out as to squeeze all else into 0.
+        shown = metric.to_display(np.array([row.values for row in self.rows], dtype=float))
+        sizes = np.where(shown[:, 1] == 0, shown[:, 2], _FURTHEST_LIMIT * shown[:, 0])
+        most = min(metric.to_display(np.inf), 1.04 * np.nanmax(sizes))
         return metric.from_display(max(low, 0.0)), metric.from_display(min(high, most))
 
     def x_of(self, value: float) -> float:

@@ -137,7 +137,12 @@ def _lacks_a_peak(model: _Model) -> bool:
 
 
 def _of_counts(model: _Model) -> _Model:
-    return replace(model, others={x: y for x, y in model.others.items() if x not in ("Q", "I2")})
+    """A lone mean without a Q is one study's, whose limits are exact."""
+    others = {name: value for name, value in model.others.items() if name not in ("Q", "I2")}
+    if len(model.terms) > 1 or "Q" in model.others:
+        return replace(model, others=others)
+    terms = {name: Contrast(estimate=x.estimate, se=x.se) for name, x in model.terms.items()}
+    return replace(model, others=others, terms=dict(terms))
 
 
 def _has_errors(moderator: Moderator) -> bool:
@@ -153,7 +158,7 @@ def _main(model: FittedModel, effects: pd.DataFrame) -> _Model:
     if settings.test != "cr2":
         others |= {"prediction lower": ours.pi_low, "prediction upper": ours.pi_high}
     terms: dict[str, Contrast | OverallResult] = {"pooled effect": ours}
-    if ours.q_df < 1 and not is_one_sided(ours) and (ours.k == 1 or settings.pooling == "glmm"):
+    if ours.k == 1 and not is_one_sided(ours):
         terms["pooled effect"] = Contrast(estimate=ours.estimate, se=ours.se)
     main = _Model("Main model", ["one"], settings.dependence, settings.test, terms, _known(others))
     return _as_general(main, ours, model, effects) if is_general(ours, model) else main
