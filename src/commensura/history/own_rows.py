@@ -32,7 +32,7 @@ def own_part(record: dict[str, Any], selected: Mask) -> str:
         part: [cut(each, part == "rows") for each in record[part]] for part in ("rows", "other")
     }
     sources = [source | {"sha256": ""} for source in record["sources"]]
-    return json.dumps([record | parts | {"sources": sources}, selected.tolist()])
+    return json.dumps(record | parts | {"sources": sources, "selected": selected.tolist()})
 
 
 def _chosen(column: dict[str, Any], selected: Mask) -> list[Any]:

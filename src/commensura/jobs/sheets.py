@@ -16,6 +16,7 @@ def run(settings: dict[str, Any], studies: Path, reading: Path) -> None:
     tables, findings = read_tables(settings["studies"], sheet_settings)
     loaded = studies_from_tables(tables, findings, sheet_settings, settings.get("metric"))
     refuse_flips(HISTORY / settings["name"], tables, sheet_settings, loaded)
-    write_json(loaded.to_record(), studies, indent=None)
+    selected = loaded.matches(sheet_settings.where).tolist()
+    write_json(loaded.to_record() | {"selected": selected}, studies, indent=None)
     write_json(decisions_record(loaded), reading)
     print(f"Read {counted(len(loaded), 'row')}.")

@@ -24,7 +24,6 @@ from commensura.report.sheet_columns import SheetColumns
 from commensura.sensitivity.records import Conclusions
 from commensura.settings import Analysis, ModelSettings
 from commensura.sheets.source import Source
-from commensura.sheets.studies import Studies
 from commensura.storage import from_json, prepare_to_read, read_json, table_from_record
 
 
@@ -63,9 +62,7 @@ class Results:
         check, empty = records.get("cross_check"), conversion["not_estimable"]
         analysis = Analysis(**{key: settings[key] for key in Analysis.model_fields})
         unused = table_from_record(conversion["left_out"])
-        matching = np.ones(len(studies["rows"][0]["values"]), dtype=bool)
-        if analysis.where:
-            matching = Studies.from_record(studies).matches(analysis.where)
+        matching = np.array(studies["selected"], dtype=bool)
         selected = matching[conversion["left_out_positions"]]
         return cls(
             name=settings["name"],

@@ -111,11 +111,11 @@ def end_run(
         return [], [_write_incomplete(failed, wanted)]
     if any(job.is_due for job in own):
         mark_out_of_date("The run was interrupted, or failed. Run it again.")
-    elif _is_behind(config, wanted):
-        mark_out_of_date("Only some steps were asked for.")
     elif made.issuperset(wanted):
         with suppress(OSError):
             OUT_OF_DATE.unlink()
+    elif _is_behind(config, wanted):
+        mark_out_of_date("Only some steps were asked for.")
     if not (shown := [path for path in FORMATS.values() if path in made]):
         return [], []
     asks = any(config.analyses[name].to_confirm for name in config.outcomes)

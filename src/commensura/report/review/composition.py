@@ -113,7 +113,7 @@ def _cautions(review: Review) -> Iterator[Block]:
             asked[question].append(entry)
     if asked:
         yield Paragraph(
-            "The results may change once these questions are answered.", "Provisional.", "answer"
+            "The results may change once these questions are answered.", "Provisional.", "alert"
         )
         lines = [
             f"{capitalized(named(whose))}: " * (len(whose) < len(review.entries)) + question

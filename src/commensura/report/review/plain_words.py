@@ -1,6 +1,9 @@
 """A finding in one plain sentence, hedged by its certainty (after Santesso et al. 2020)."""
 
+import math
+
 from commensura.metrics import includes_null
+from commensura.open_limits import is_one_sided
 from commensura.report.results import Results
 from commensura.report.review.certainty import certainty_level, thresholds, widest_interval
 
@@ -37,6 +40,13 @@ def plain_sentence(results: Results) -> str:
     verb, scale, interval = _IS[level], results.scale, widest_interval(results)
     estimate = results.overall.estimate
     if not results.metric.has_null:
+        if is_one_sided(interval):
+            side, limit = (
+                ("most", interval.ci_high)
+                if interval.ci_low == -math.inf
+                else ("least", interval.ci_low)
+            )
+            return f"The {results.metric.noun} {verb} at {side} {scale.value(limit)}."
         return f"The {results.metric.noun} {verb} about {scale.value(estimate)}."
     smallest, is_open = thresholds(results)[-1], includes_null(interval.ci_low, interval.ci_high)
     reach = max(abs(interval.ci_low or 0), abs(interval.ci_high or 0))
@@ -48,7 +58,7 @@ def plain_sentence(results: Results) -> str:
     if is_open and not (level and smallest):
         subject, side = _direction(results, False)[0], _either(results)
         return f"We could not tell whether {subject[0].lower()}{subject[1:]} is {side}."
-    subject, side = _direction(results, estimate > 0)
+    subject, side = _direction(results, (estimate if is_open else interval.ci_low or 0) > 0)
     return f"{subject} {verb} {side}{', though the interval allows no effect' * is_open}."
 
 

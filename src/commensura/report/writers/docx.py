@@ -30,6 +30,7 @@ from commensura.report.writers.docx_styles import (
     add_field,
     blank_document,
     element,
+    styled_run,
 )
 from commensura.report.writers.exhibits import picture_files
 from commensura.report.writers.html import MOST_ROWS_ON_PAPER
@@ -127,7 +128,9 @@ class _Writer:
         self._figures = figures
 
     def paragraph(self, text: str, style: str) -> WordParagraph:
-        paragraph = self._word.add_paragraph(style=style)
+        paragraph = self._word.add_paragraph()
+        # By its id: given a name, python-docx searches all the styles each time.
+        paragraph._p.style = style.replace(" ", "")
         _write(paragraph, text)
         return paragraph
 
@@ -159,9 +162,9 @@ class _Writer:
         kind, number = self._names[block.anchor].split(" ")
         paragraph = self.paragraph("", "Caption")
         prefix = number.rstrip("0123456789")  # as in "Table A1", which is counted apart
-        paragraph.add_run(f"{kind} {prefix}", "Strong")
+        styled_run(paragraph, f"{kind} {prefix}", "Strong")
         add_field(paragraph, f"SEQ {kind}{prefix} \\* ARABIC", number[len(prefix) :], "Strong")
-        paragraph.add_run(". ", "Strong")
+        styled_run(paragraph, ". ", "Strong")
         _write(paragraph, text)
         return paragraph
 
@@ -207,7 +210,7 @@ class _Writer:
                 self._caption(block, block.caption)
             else:
                 caption = self.paragraph("", "Caption")
-                caption.add_run(f"{self._names[block.anchor]},", "Strong")
+                styled_run(caption, f"{self._names[block.anchor]},", "Strong")
                 caption.add_run(f" continued ({number} of {len(pages)}).")
 
     def save(self, path: Path) -> None:
@@ -242,7 +245,7 @@ def _run(text: str, is_italic: bool) -> Any:
 
 def _write(paragraph: WordParagraph, text: str, style: str | None = None) -> None:
     for part, is_italic in runs(_storable(text)):
-        run = paragraph.add_run(part, style)
+        run = styled_run(paragraph, part, style)
         if is_italic:
             run.italic = True
 

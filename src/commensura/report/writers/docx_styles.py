@@ -11,6 +11,7 @@ from docx.oxml import OxmlElement
 from docx.oxml.ns import qn
 from docx.shared import Pt, RGBColor
 from docx.text.paragraph import Paragraph
+from docx.text.run import Run
 
 from commensura.report.figures.style import ACCENT, INK, WIDTH
 
@@ -51,6 +52,13 @@ def element(tag: str, *children: Any, **attributes: object) -> Any:
     return made
 
 
+def styled_run(paragraph: Paragraph, text: str, style: str | None) -> Run:
+    run = paragraph.add_run(text)
+    if style:
+        run._r.style = style
+    return run
+
+
 def add_field(paragraph: Paragraph, code: str, value: str, style: str | None = None) -> None:
     """A value that Word keeps up to date. `value` is shown until it does."""
     begin, separate, end = (
@@ -59,9 +67,9 @@ def add_field(paragraph: Paragraph, code: str, value: str, style: str | None = N
     instruction = element("w:instrText")
     instruction.text = code
     for part in (begin, instruction, separate):
-        paragraph.add_run(style=style)._r.append(part)
-    paragraph.add_run(value, style)
-    paragraph.add_run(style=style)._r.append(end)
+        styled_run(paragraph, "", style)._r.append(part)
+    styled_run(paragraph, value, style)
+    styled_run(paragraph, "", style)._r.append(end)
 
 
 def blank_document(title: str) -> Document:
