@@ -171,6 +171,17 @@ def test_the_sentence_claims_no_more_than_the_interval_and_the_rating(outcome, s
     assert sentence in plain_sentence(changed(outcome, **settings))
 
 
+def test_a_difference_is_given_in_its_units():
+    size = abs(results_of("pain").overall.estimate)
+    assert f"about {size:.2f} points lower" in plain_sentence(changed("pain", units="points"))
+
+
+def test_a_grave_doubt_about_a_row_reaches_the_first_page():
+    results = results_of("pain")
+    doubted = replace(results, doubts=replace(results.doubts, grave=["Elm 2013"]))
+    assert "may be wrong in Elm 2013" in manuscript(doubted).text("summary")
+
+
 def test_a_scale_that_was_turned_round_is_not_called_lower():
     rows = TRIALS[TRIALS["outcome"] == "pain"].assign(reverse="yes")
     results = report_of(studies=rows, metric="d", **QUICK).results

@@ -246,6 +246,8 @@ def _standard_deviation(results: Results) -> float | None:
     """Of the outcome within a group, on the scale of results/."""
     if results.metric.name == "d":
         return 1.0
+    if results.metric.name in ("r", "z"):
+        return 0.5  # a small correlation is half as large as the d that matches it
     given = results.data["sd2"].dropna()
     return (
         float(given.median()) if results.metric.name == "mean_difference" and len(given) else None

@@ -14,7 +14,7 @@ from commensura.report.review.outcomes import Entry, Outcome, Review, named
 from commensura.report.review.plain_words import plain_sentence
 from commensura.report.review.results import outcome_results
 from commensura.report.text import finding
-from commensura.report.text.names import capitalized, sentences
+from commensura.report.text.names import capitalized, some
 
 _MOST_QUESTIONS = 6
 # What PRISMA 2020 asks for, and no sheet can tell.
@@ -122,8 +122,23 @@ def _cautions(review: Review) -> Iterator[Block]:
         more = len(lines) - _MOST_QUESTIONS
         rest = [f"The outcomes' own reports have {more:,} more."] * (more > 0)
         yield Items([*lines[:_MOST_QUESTIONS], *rest], "warnings")
-    if mismatch := studies.flow_mismatch(review):
-        yield Items([mismatch], "warnings")
+    if doubts := list(filter(None, [studies.flow_mismatch(review), *map(_doubt, review.outcomes)])):
+        yield Items(doubts, "warnings")
+
+
+def _doubt(outcome: Outcome) -> str:
+    doubts = outcome.results.doubts
+    parts = (
+        [f"values that cannot be right were found in {some(doubts.invalid)}"]
+        if doubts.invalid
+        else []
+    )
+    parts += (
+        [f"the sign or size of an effect may be wrong in {some(doubts.grave)}"]
+        if doubts.grave
+        else []
+    )
+    return f"In {named([outcome])}, {', and '.join(parts)}; see the appendix." if parts else ""
 
 
 def _main_findings(review: Review) -> Iterator[Block]:
@@ -143,8 +158,8 @@ def _finding(outcome: Outcome) -> str:
     results = outcome.results
     level = certainty_level(results.settings.certainty)
     certainty = f"; {level.replace(' ', '-')}-certainty evidence" if level else ""
-    basis = f"{results.scale.effect(results.overall)}, from {finding.evidence(results)}{certainty}."
-    return sentences(plain_sentence(results), basis)
+    effect = "The result is " * (not results.metric.has_null) + findings.effect_in_full(results)
+    return f"{plain_sentence(results)} {effect}, from {finding.evidence(results)}{certainty}."
 
 
 def _provenance(review: Review) -> Section:

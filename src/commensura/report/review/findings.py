@@ -124,7 +124,7 @@ def _row(entry: Entry, notes: _Footnotes) -> dict[str, str]:
     if not isinstance(entry, Outcome):
         return {"outcome": entry.title, "sentence": "Missing: its analysis did not finish."}
     results = entry.results
-    effect = notes.marked(_effect(results), [_wider_interval(results)])
+    effect = notes.marked(effect_in_full(results), [_wider_interval(results)])
     row = {
         "outcome": entry.title,
         "size": notes.marked(_size(results), [finding.not_estimable(results)]),
@@ -140,7 +140,7 @@ def _row(entry: Entry, notes: _Footnotes) -> dict[str, str]:
     return row | {"sentence": "Provisional. " * bool(entry.to_confirm) + plain_sentence(results)}
 
 
-def _effect(results: Results) -> str:
+def effect_in_full(results: Results) -> str:
     scale = results.scale
     text = scale.effect(results.overall)
     return (

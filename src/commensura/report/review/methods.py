@@ -9,7 +9,7 @@ from commensura.report.references import works
 from commensura.report.review.certainty import certainty_level
 from commensura.report.review.outcomes import Outcome, Review, named
 from commensura.report.text.methods import Citing, sentences_by_topic
-from commensura.report.text.names import capitalized, sentences
+from commensura.report.text.names import sentences
 
 _FEW = 10  # outcomes; with more, the exceptions would drown the text
 _TOPICS = ("Effect measures", "Synthesis", "Sensitivity analyses", "Reporting bias", "Software")
@@ -94,7 +94,7 @@ def _prose(users: dict[str, list[Outcome]], outcomes: list[Outcome]) -> str:
 
 def _of_the_review(review: Review, cite: Citing) -> list[Block]:
     rated = [each for each in review.outcomes if certainty_level(each.results.settings.certainty)]
-    parts = []
+    parts = ["Each outcome's own report gives the results of all these analyses."]
     if rated:
         scope = "" if len(rated) == len(review.entries) else f" for {named(rated)}"
         parts += [
@@ -104,13 +104,4 @@ def _of_the_review(review: Review, cite: Citing) -> list[Block]:
         ]
     if review.settings.flow:
         parts.append(f"{cite('The flow of studies is reported as in PRISMA 2020', 'page2021')}.")
-    return (
-        [
-            Paragraph(
-                capitalized(sentences(*parts)),
-                "Certainty and reporting." if rated else "Reporting.",
-            )
-        ]
-        if parts
-        else []
-    )
+    return [Paragraph(sentences(*parts), "Certainty and reporting." if rated else "Reporting.")]

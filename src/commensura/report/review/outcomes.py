@@ -49,6 +49,9 @@ class Outcome(Entry):
     def _adopted(self, block: Block) -> Block:
         if isinstance(block, Paragraph):
             return replace(block, see=[at.replace("-", f"-{self.prefix}", 1) for at in block.see])
+        if isinstance(block, Figure):
+            alternative = block.alternative.replace("The appendix lists", "Its own report lists")
+            block = replace(block, alternative=alternative)
         if isinstance(block, Table | Figure):
             caption = f"{self._subject}. {block.caption}"
             return replace(block, key=self.prefix + block.key, caption=caption)

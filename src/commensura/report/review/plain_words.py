@@ -32,7 +32,7 @@ def compares_groups(results: Results) -> bool:
     return counts_events(results) or results.metric.name in _OF_GROUPS
 
 
-def plain_sentence(results: Results) -> str:
+def plain_sentence(results: Results, outcome: str = "It") -> str:
     """Without a certainty it says what these studies showed, and no more."""
     level = certainty_level(results.settings.certainty)
     if level == "very low":
@@ -56,9 +56,11 @@ def plain_sentence(results: Results) -> str:
         wider = ", though the interval allows more" * (reach >= smallest)
         return f"Any {subject} {verb} too small to matter{wider}."
     if is_open and not (level and smallest):
-        subject, side = _direction(results, False)[0], _either(results)
+        subject, side = _direction(results, outcome, False)[0], _either(results)
         return f"We could not tell whether {subject[0].lower()}{subject[1:]} is {side}."
-    subject, side = _direction(results, (estimate if is_open else interval.ci_low or 0) > 0)
+    subject, side = _direction(
+        results, outcome, (estimate if is_open else interval.ci_low or 0) > 0
+    )
     return f"{subject} {verb} {side}{', though the interval allows no effect' * is_open}."
 
 
@@ -69,10 +71,13 @@ def _comparatives(results: Results) -> tuple[str, str] | None:
     return _OF_EVENTS if counts_events(results) else _OF_AMOUNTS
 
 
-def _direction(results: Results, is_above: bool) -> tuple[str, str]:
+def _direction(results: Results, outcome: str, is_above: bool) -> tuple[str, str]:
     if words := _comparatives(results):
         first, second = groups(results)
-        return "It", f"{words[is_above]} in {first} than in {second}"
+        size, metric = "", results.metric
+        if metric.in_own_units and metric.suffix:
+            size = f"about {results.scale.number(abs(results.overall.estimate))}{metric.suffix} "
+        return outcome, f"{size}{words[is_above]} in {first} than in {second}"
     if labels := results.settings.axis_labels:
         return "The result", f"on the side of “{labels[is_above]}”"
     scale = results.scale.sibling or results.scale

@@ -7,12 +7,13 @@ from commensura.report.blocks import Block, Heading, Items, Paragraph, Section
 from commensura.report.results import Results
 from commensura.report.review.certainty import certainty_level
 from commensura.report.review.outcomes import Outcome
+from commensura.report.review.plain_words import plain_sentence
 from commensura.report.sections.forest.figures import Forest
 from commensura.report.sections.moderators import moderator_figures, moderator_tables, moderators
 from commensura.report.sections.pooled_effect import pooled_effect
 from commensura.report.sections.summary import robustness_checks
 from commensura.report.text import finding
-from commensura.report.text.names import some
+from commensura.report.text.names import sentences, some
 
 _MOST_NAMED = 12  # studies
 
@@ -20,19 +21,18 @@ _MOST_NAMED = 12  # studies
 def outcome_results(outcome: Outcome) -> tuple[Section, list[Block]]:
     """Its section, and its part of the appendix."""
     results, forest = outcome.results, Forest(outcome.results)
-    level = certainty_level(results.settings.certainty)
     figures, _ = moderator_figures(results, forest)
+    description = results.settings.description
+    # The figures come last, since Word lets no text pass one that waits for a new page.
     blocks: list[Block] = [
-        Paragraph(
-            finding.answer(results), then=f"The certainty of the evidence is {level}." * bool(level)
-        ),
-        *[Paragraph(results.settings.description or "", style="aside")]
-        * bool(results.settings.description),
+        *([Paragraph(description, style="aside")] if description else []),
+        Paragraph(_opening(results)),
         *pooled_effect(results).blocks,
+        *moderators(results, []).blocks,
+        *(Paragraph(each.text, f"{each.topic}.") for each in robustness_checks(results)),
         *([forest.overview()] if forest.needs_overview else []),
         *([] if forest.is_long else [forest.figure()]),
-        *moderators(results, figures).blocks,
-        *(Paragraph(each.text, f"{each.topic}.") for each in robustness_checks(results)),
+        *figures,
     ]
     appendix = [
         *_rows(results),
@@ -41,6 +41,19 @@ def outcome_results(outcome: Outcome) -> tuple[Section, list[Block]]:
     ]
     section = Section(f"outcome-{outcome.number}", outcome.title, outcome.adopted(blocks))
     return section, [Heading(outcome.title), *outcome.adopted(appendix)] if appendix else []
+
+
+def _opening(results: Results) -> str:
+    """What the paragraphs on the pooled effect leave unsaid."""
+    level, scale = certainty_level(results.settings.certainty), results.scale
+    certainty = f"The certainty of the evidence is {level}." * bool(level)
+    if not results.metric.has_null:
+        return sentences(finding.answer(results), certainty)
+    parts = [f"The analysis included {finding.evidence(results)}.", finding.not_estimable(results)]
+    if sibling := scale.sibling:
+        effect = sibling.effect(scale.on_sibling(results.overall))
+        parts.append(f"As a {sibling.metric.noun}, the result is {effect}.")
+    return sentences(*parts, plain_sentence(results, "The outcome"), certainty)
 
 
 def _rows(results: Results) -> Iterator[Block]:

@@ -127,7 +127,9 @@ def _table(review: Review, outcomes: dict[str, list[Outcome]]) -> Table:
         columns.append(text_column("Outcomes", marks))
     if judged:
         columns.append(
-            text_column("Risk of bias", (_in_words(judged.get(at, {})) for at in outcomes))
+            text_column(
+                "Risk of bias, where judged", (_in_words(judged.get(at, {})) for at in outcomes)
+            )
         )
     note = sentences(
         "Participants: the largest sample in any outcome." * bool(sizes),
@@ -200,9 +202,10 @@ def bias_across_outcomes(review: Review) -> Section:
     overall = _tallied(worst(own.values()) for own in _judgements(review).values())
     counts = listed(f"{count:,} {RISKS[name]}" for name, count in overall.items())
     text = f"Of the {studies(sum(overall.values()))} with an estimate, we found {counts}, by "
-    text += "each study's worst judgement in any domain and outcome."
+    text += "the worst of the judgements that each was given."
     then = sentences(
-        f"For {_which(partly, review)}, some domains were not judged at all." * bool(partly),
+        f"For {_which(partly, review)}, some domains were not judged, so it may be worse."
+        * bool(partly),
         f"The sheets have no judgements for {_which(unjudged, review)}." * bool(unjudged),
     )
     domains = {name: _tallied(map(worst, own.values())) for name, own in by_domain.items()}
