@@ -84,7 +84,7 @@ class Results:
             changes=Changes.from_json(records["changes"]),
             cross_check=from_json(CrossCheck, check) if check else None,
             users_text=[json.dumps(printed, ensure_ascii=False)],
-            checksum=rows_checksum(studies, matching),
+            checksum=rows_checksum(studies, studies["selected"]),
         )
 
     @property

@@ -40,6 +40,10 @@ def summary_file(name: str) -> Path:
     return STAGES / name / "summary.json"
 
 
+def sheet_state_file(name: str) -> Path:
+    return STAGES / f"{name}.sheets"
+
+
 def notices_file(name: str) -> Path:
     return STAGES / name / "notices.txt"
 

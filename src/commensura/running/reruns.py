@@ -9,7 +9,7 @@ from pathlib import Path
 from commensura.errors import InputError
 from commensura.history.layout import HISTORY, history_digest
 from commensura.running.locks import STATE
-from commensura.running.outputs import RESULTS, summary_file
+from commensura.running.outputs import RESULTS, sheet_state_file, summary_file
 from commensura.settings import Analysis, Config
 from commensura.sheets.files.paths import as_paths, files_read
 
@@ -77,7 +77,8 @@ def work_is_likely(config: Config) -> bool:
     """A quick guess from the files' dates, on which nothing but speed may depend."""
     try:
         return any(
-            summary_file(name).stat().st_mtime < path.stat().st_mtime
+            max(file(name).stat().st_mtime for file in (summary_file, sheet_state_file))
+            < path.stat().st_mtime
             for name, analysis in config.analyses.items()
             for path in _sheets(analysis)
         )

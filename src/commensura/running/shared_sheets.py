@@ -12,7 +12,7 @@ from dataclasses import asdict, dataclass, replace
 from functools import cached_property
 
 from commensura.running import parameters, reruns
-from commensura.running.outputs import STAGES
+from commensura.running.outputs import STAGES, sheet_state_file
 from commensura.settings import Analysis, Config, SheetSettings
 
 
@@ -31,7 +31,7 @@ class SheetStates:
 
     def of(self, name: str) -> SheetState:
         if name not in self._states:
-            path, last = STAGES / f"{name}.sheets", None
+            path, last = sheet_state_file(name), None
             with suppress(OSError, ValueError, TypeError):
                 last = SheetState(**json.loads(path.read_bytes()))
             self._states[name] = state = self._next(name, last)
@@ -73,7 +73,6 @@ def _digest(*texts: str) -> str:
 def _has_same_rows(name: str, analysis: Analysis) -> bool:
     # Imported here, since pandas would slow every run that has nothing to do.
     from commensura.history.own_rows import own_part
-    from commensura.sheets import Studies
     from commensura.sheets.loading import decisions_record, load_studies
     from commensura.storage import read_json
 
@@ -81,9 +80,9 @@ def _has_same_rows(name: str, analysis: Analysis) -> bool:
         record, reading = (
             read_json(STAGES / name / file) for file in ("studies.json", "reading.json")
         )
-        before = own_part(record, Studies.from_record(record).matches(analysis.where))
+        before = own_part(record, record["selected"])
         studies = load_studies(analysis.studies, analysis.part(SheetSettings), analysis.metric)
-        now = own_part(studies.to_record(), studies.matches(analysis.where))
+        now = own_part(studies.to_record(), studies.matches(analysis.where).tolist())
         return now == before and json.loads(json.dumps(decisions_record(studies))) == reading
     except Exception:  # the job will meet the same fault, and stop only this analysis
         return False

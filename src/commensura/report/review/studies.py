@@ -200,7 +200,9 @@ def bias_across_outcomes(review: Review) -> Section:
     if not by_outcome:
         return Section("risk-of-bias", "Risk of bias", [])
     overall = _tallied(worst(own.values()) for own in _judgements(review).values())
-    counts = listed(f"{count:,} {RISKS[name]}" for name, count in overall.items())
+    counts = listed(
+        f"{count:,} {words}" for name, words in RISKS.items() if (count := overall.get(name))
+    )
     text = f"Of the {studies(sum(overall.values()))} with an estimate, we found {counts}, by "
     text += "the worst of the judgements that each was given."
     then = sentences(
