@@ -79,7 +79,7 @@ def test_forms_that_are_sent_untouched_change_nothing(review):
 
 def test_the_estimate_follows_the_settings(review):
     assert pooled(DIFFERENCES.values()) in review.open("analysis").text
-    review.send("settings", {"where/0/key": "setting", "where/0/value/values": "home"})
+    review.send("settings", {"where/pick": '["setting", "home"]'})
     assert pooled([DIFFERENCES[2], DIFFERENCES[3]]) in review.text
     assert "Bell 2004" in review.text and "Cole 2009" not in review.text
 
@@ -142,6 +142,16 @@ def test_an_answer_writes_its_settings_and_closes_the_question(visitor, label, r
     visitor.open("analysis").send("settings", {"metric": "risk_ratio"})
     visitor.send("settings", {"conversion.small_sample_correction": ""})
     assert f"risk ratio is {ratio:.2f}" in visitor.text
+
+
+def test_settings_in_the_way_of_a_change_are_reset_only_on_request(visitor):
+    visitor.open("").upload(None, "arms.csv", ARMS).open("analysis")
+    visitor.send("settings", {"model.pooling": "mantel_haenszel"})
+    assert visitor.status == 422 and "put back to the default" in visitor.text
+    assert visitor.analysis.model.test == "knha_or_z"
+    model = visitor.send("settings", {"reset": "yes"}).analysis.model
+    assert (model.pooling, model.test) == ("mantel_haenszel", "auto")
+    assert visitor.analysis.to_confirm and "Default: none" in visitor.text
 
 
 def test_a_question_without_a_match_can_be_confirmed(review):

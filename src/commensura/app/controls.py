@@ -6,7 +6,7 @@ A shape gives None for a value that was left blank. Numbers stay text, as in the
 import json
 from abc import ABC, abstractmethod
 from collections.abc import Iterator, Mapping, Sequence
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from itertools import count, takewhile
 from typing import Any
 
@@ -174,16 +174,27 @@ class Entries(Shape):
     """Keys of the user's choosing, each with a value."""
 
     pair: Group  # of "key" and "value"
+    offered: Mapping[str, Sequence[str]] = field(default_factory=dict)  # to pick with one click
 
     def show(self, name: str, label: str, value: Any) -> Control:
         is_dict = isinstance(value, dict)
         pairs = [{"key": key, "value": at} for key, at in value.items()] if is_dict else value
-        return Items(self.pair).show(name, label, pairs)
+        rows = Items(self.pair).show(name, label, pairs)
+        picks = {
+            json.dumps([key, each]): f"{key}: {each}"
+            for key, own in self.offered.items()
+            for each in own
+        }
+        pick = Select(picks, "Choose, or type below").show(f"{name}/pick", "From the sheet", None)
+        return replace(rows, parts=[pick, *rows.parts]) if picks else rows
 
     def read(self, name: str, form: Form) -> Any:
         pairs = Items(self.pair).read(name, form) or []
         entries = {pair["key"]: pair.get("value") for pair in pairs if "key" in pair}
-        return (entries if len(entries) == len(pairs) else Unnamed(pairs)) or None
+        if len(entries) < len(pairs):
+            return Unnamed(pairs)
+        picked = form.get(f"{name}/pick")
+        return entries | dict([json.loads(picked)] if picked else []) or None
 
 
 _TESTS = {
@@ -212,7 +223,7 @@ class Test(Shape):
                 test, values = "blank" if values == "true" else "filled", None
         parts = [
             Control("select", f"{name}/test", "Test", [test], options),
-            Lines("Any of these, one on each line").show(f"{name}/values", "Values", values),
+            Lines("One a line").show(f"{name}/values", "Values", values),
         ]
         return Control("row", name, label, parts=parts)
 

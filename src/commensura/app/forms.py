@@ -2,7 +2,9 @@
 
 import json
 from collections.abc import Iterator, Mapping, Sequence
-from dataclasses import dataclass, field
+from contextlib import suppress
+from dataclasses import dataclass, field, replace
+from functools import cached_property
 from types import NoneType, UnionType
 from typing import Annotated, Any, Literal, Union, get_args, get_origin
 
@@ -10,11 +12,13 @@ from pydantic.fields import FieldInfo
 
 from commensura.app import controls
 from commensura.app.controls import Control, Form, Shape
-from commensura.app.settings_file import Place, Values, copied, put, remove, value_at
+from commensura.app.settings_file import Place, Values, copied, has, put, remove, value_at
 from commensura.app.yaml_editing import as_read
 from commensura.columns import COLUMNS
 from commensura.columns.arms import ARM_COLUMNS
+from commensura.errors import InputError
 from commensura.metrics import METRICS
+from commensura.settings import Analysis, SheetSettings, checked
 from commensura.settings.base import CellTest, Settings
 from commensura.settings.described import inner_groups, plain_settings
 from commensura.settings.reader_names import CHOICE_NAMES, value_name
@@ -27,7 +31,6 @@ _NAME_COLUMNS = (
 _LABELS = CHOICE_NAMES | {
     "metric": "Effect measure",
     "where": "Outcome, or other rows to use",
-    "studies": "File",
     "sheet": "Tab",
     "level": "Confidence level",
     "on_invalid": "Invalid rows",
@@ -37,6 +40,11 @@ _PARTS = {
     "axis_labels": ("Left end", "Right end"),
     "group_labels": ("Group 1", "Group 2"),
     "columns": ("Our name", "Your header"),
+    "labels": ("Column or value", "What to call it"),
+    "identified": ("Database", "Records"),
+    "other_identified": ("Method", "Records"),
+    "excluded": ("Reason", "Reports"),
+    "other_excluded": ("Reason", "Reports"),
     "where": ("Column", "Condition"),
     "when": ("Column", "Condition"),
 }
@@ -68,13 +76,16 @@ class Known:
 
     columns: Sequence[str] = ()
     options: Mapping[str, Sequence[str]] = field(default_factory=dict)  # by a setting's key
+    levels: Mapping[str, Sequence[str]] = field(default_factory=dict)  # of columns with a few
 
 
 def settings_of(group: type[Settings], known: Known, place: Place = ()) -> Iterator[Setting]:
     for each in plain_settings(group):
         declared = group.model_fields[each.name]
         shape = _shape(each.name, declared.annotation, known, declared)
-        yield Setting((*place, each.name), _label(each.name), each.description, shape)
+        yield Setting(
+            (*place, each.name), _label(each.name), each.description.replace("`", ""), shape
+        )
     for name, inner in inner_groups(group).items():
         yield from settings_of(inner, known, (*place, name))
 
@@ -87,8 +98,10 @@ def _option(key: str, value: str) -> str:
     if key == "metric" and value in METRICS:
         noun = METRICS[value].noun
         return noun[0].upper() + noun[1:]
-    named = value_name(key, value)
-    return {"true": "yes", "false": "no", "docx": "Word"}.get(named, named.replace("_", " "))
+    named, plain = value_name(key, value), value.replace("_", " ")
+    if named in (value, plain) or value in ("true", "false"):
+        return {"true": "yes", "false": "no", "docx": "Word"}.get(named, named.replace("_", " "))
+    return named if plain in named.casefold() else f"{named} ({value})"  # as descriptions call it
 
 
 def _alternatives(annotation: Any) -> list[Any]:
@@ -142,9 +155,9 @@ def _entries(key: str, value: Any, known: Known) -> Shape:
     first, second = _PARTS.get(key, ("Name", "Value"))
     pair = {
         "key": (first, controls.Text(suggestions=keys)),
-        "value": (second, _shape("where" if key == "subsets" else "", value, known)),
+        "value": (second, _shape({"subsets": "when"}.get(key, ""), value, known)),
     }
-    return controls.Entries(controls.Group(pair))
+    return controls.Entries(controls.Group(pair), known.levels if key == "where" else {})
 
 
 def _list(key: str, item: Any, known: Known) -> Shape:
@@ -170,38 +183,79 @@ def _as_sent(setting: Setting, value: Any) -> Any:
     return setting.shape.read(setting.name, Form(control.sent()))
 
 
-def stored_in(group: Settings) -> Values:
-    """What the file sets, each value in its one full form."""
-    return copied(group.model_dump(mode="json", exclude_unset=True))
+@dataclass(frozen=True)
+class Stored:
+    typed: Values  # what the file says
+    meant: Settings  # what that comes to, with the defaults
+
+    @cached_property
+    def _in_full(self) -> Values:
+        return copied(self.meant.model_dump(mode="json"))
+
+    def of(self, setting: Setting) -> tuple[Shape, Any]:
+        """The shape and the value to show. A default may depend on the other settings."""
+        shape, value = setting.shape, value_at(self._in_full, setting.place)
+        if value_at(self.typed, setting.place) is not None or isinstance(shape, controls.Ticks):
+            return shape, value
+        if isinstance(shape, controls.Select) and value in shape.options:
+            return replace(shape, blank=f"Default: {shape.options[value]}"), None
+        return shape, None
 
 
 def fields_for(
     settings: Sequence[Setting],
-    stored: Values,
+    stored: Stored,
     typed: Mapping[Place, Any],
     errors: Mapping[Place, str],
 ) -> list[Field]:
     """`typed` holds the changes that could not be saved."""
     fields = []
     for each in settings:
-        value = value_at(stored, each.place)
-        control = each.shape.show(each.name, each.label, typed.get(each.place, value))
+        shape, value = stored.of(each)
+        control = shape.show(each.name, each.label, typed.get(each.place, value))
         was = json.dumps(_as_sent(each, value))
         fields.append(Field(each, control, was, errors.get(each.place, "")))
     return fields
 
 
 def with_changes(
-    values: Values, stored: Values, settings: Sequence[Setting], changes: Mapping[Place, Any]
+    stored: Stored, settings: Sequence[Setting], changes: Mapping[Place, Any]
 ) -> Values:
-    values = copied(values)
+    values = copied(stored.typed)
     for each in (each for each in settings if each.place in changes):
         if (now := changes[each.place]) is None:
             remove(values, each.place)
         else:
-            was = _as_sent(each, value_at(stored, each.place))
+            was = _as_sent(each, stored.of(each)[1])
             put(values, each.place, _patched(value_at(values, each.place), was, now))
     return values
+
+
+def in_the_way(old: Values, new: Values) -> list[Setting]:
+    """The untouched settings that must go back to their defaults if the new are to hold."""
+
+    def is_valid_without(settings: list[Setting]) -> bool:
+        values = copied(new)
+        for each in settings:
+            remove(values, each.place)
+        with suppress(InputError):
+            return bool(checked(Analysis, values))
+        return False
+
+    if is_valid_without([]):
+        return []
+    suspects = [
+        each
+        for each in settings_of(Analysis, Known())
+        if each.place[0] not in ("studies", "metric", *SheetSettings.model_fields)
+        if has(new, each.place) and value_at(old, each.place) == value_at(new, each.place)
+    ]
+    if not is_valid_without(suspects):
+        return []
+    for each in list(suspects):
+        if is_valid_without(others := [at for at in suspects if at is not each]):
+            suspects = others
+    return suspects
 
 
 def _patched(typed: Any, was: Any, now: Any) -> Any:

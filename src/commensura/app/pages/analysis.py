@@ -9,6 +9,7 @@ from commensura.app.pages.shared import Action, Page, add_page, explained, known
 from commensura.app.preview import preview
 from commensura.app.reviews import free_name
 from commensura.app.settings_file import Values, copied, value_at, with_analysis
+from commensura.drafting.checked import Checked
 from commensura.errors import InputError
 from commensura.settings import Analysis, Presentation, SheetSettings
 from commensura.wording import quoted
@@ -19,6 +20,7 @@ _COMMON = (
     *("title", "where", "metric", "model.pooling", "model.tau2", "model.test"),
     *("model.moderators", "group_labels", "axis_labels"),
 )
+_MOST_LEVELS = 40
 _SECTIONS = {"forest": "Forest plot", "sensitivity": "Sensitivity analysis"}
 
 
@@ -31,8 +33,18 @@ def step_of(setting: forms.Setting) -> str:
 
 
 def _settings(page: Page) -> list[forms.Setting]:
-    known = forms.Known(known_columns(page.checked, only_own=True))
+    known = forms.Known(known_columns(page.checked, only_own=True), levels=_levels(page.checked))
     return [each for each in forms.settings_of(Analysis, known) if step_of(each) == "analysis"]
+
+
+def _levels(checked: Checked) -> dict[str, list[str]]:
+    """The values of each column that could name the outcome."""
+    if not checked.studies:
+        return {}
+    columns = checked.studies.other.select_dtypes(exclude="number").items()
+    values = {str(at): [each for each in cells.dropna().unique() if each] for at, cells in columns}
+    most = min(_MOST_LEVELS, len(checked.studies) - 1)
+    return {at: list(map(str, own)) for at, own in values.items() if 1 < len(own) <= most}
 
 
 def _section(setting: forms.Setting) -> str:

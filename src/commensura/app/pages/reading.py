@@ -100,11 +100,13 @@ def _grid(page: Page) -> dict[str, Any]:
     last = max(len(kept[show]) - 1, 0) // _ROWS_ON_A_PAGE + 1
     number = min(max(request.args.get("rows", 1, int), 1), last)
     shown = kept[show][(number - 1) * _ROWS_ON_A_PAGE :][:_ROWS_ON_A_PAGE]
+    # On a wide sheet, the columns that matter would be out of sight.
+    by_header = dict(sorted(meanings(checked, index).items(), key=lambda at: not at[1].is_read))
     return {
         "index": index,
         "place": table.place,
         "symbol": METRICS[page.analysis.metric].symbol,
-        "meanings": meanings(checked, index),
+        "meanings": by_header,
         "counts": {name: len(each) for name, each in kept.items() if each},
         "show": show,
         "number": number,
@@ -113,7 +115,7 @@ def _grid(page: Page) -> dict[str, Any]:
             (
                 table.numbers[at],
                 rows[at],
-                {header: as_text(cells[at]) for header, cells in table.columns.items()},
+                {header: as_text(table.columns[header][at]) for header in by_header},
             )
             for at in shown
         ],
@@ -123,12 +125,12 @@ def _grid(page: Page) -> dict[str, Any]:
 def _answer(page: Page) -> str | None:
     """No label confirms the draft as it stands."""
     key, label = request.form["key"], request.form.get("label")
-    text, values = page.analysis.to_confirm[key], page.file.values
+    text, answered = page.analysis.to_confirm[key], {}
     alike = [
         name for name, at in page.file.config.analyses.items() if at.to_confirm.get(key) == text
     ]
     for name in alike if request.form.get("everywhere") else [page.name]:
-        settings, analysis = analyses_in(values)[name], page.file.config.analyses[name]
+        settings, analysis = analyses_in(page.file.values)[name], page.file.config.analyses[name]
         if label:
             question = next(at for at in answers.open_questions(name, analysis) if at.key == key)
             if not (choice := next((at for at in question.choices if at.label == label), None)):
@@ -137,8 +139,8 @@ def _answer(page: Page) -> str | None:
                 return _draft_again(page, tab, answered=key)
             settings = merged(settings, choice.settings)
         remove(settings, ("to_confirm", key))
-        values = with_analysis(values, name, settings)
-    page.file.save(values, f"Answered: {label or 'it is right as it stands'}")
+        answered[name] = settings
+    page.save_each(answered, f"Answered: {label or 'it is right as it stands'}")
     return None
 
 
@@ -153,13 +155,11 @@ def _invalid_rows_left_out(page: Page) -> None:
 
 def _change_rows(page: Page) -> None:
     checked, (index, _) = page.checked, _table(page)
-    numbers, reason = request.form.getlist("row", int), " ".join(request.form["reason"].split())
+    numbers, reason = request.form.getlist("row", int), _reason()
     if request.form.get("stamp") != page.stamp:
         raise InputError("The sheet has changed, and its rows may have moved. Check the ticks.")
     if not numbers:
         raise InputError("No row is ticked. Tick the rows first, at the left of the sheet.")
-    if not reason:
-        raise InputError("The reason is missing. Give one, so that a reader can follow it.")
     excludes, cases = request.form["change"] == "exclude", []
     for number in numbers:
         other_way = "no" if answers.is_reversed(checked, index, number) else "yes"
@@ -167,6 +167,12 @@ def _change_rows(page: Page) -> None:
         cases.append(answers.rows_case(checked, index, number, change))
     what = f"{'Excluded' if excludes else 'Reversed'} {counted(len(numbers), 'row')}"
     page.save(_with_cases(page, cases), what, "" if excludes else f"{what}: {reason}")
+
+
+def _reason() -> str:
+    if not (reason := " ".join(request.form.get("reason", "").split())):
+        raise InputError("The reason is missing. Give one, so that a reader can follow it.")
+    return reason
 
 
 def _cases(page: Page) -> list[Any]:
@@ -285,8 +291,13 @@ def _by_value(page: Page) -> str:
         arms = settings.get("arms", {}) | {"column": header, "control": chosen}
         page.save(settings | {"arms": arms}, f"The control is where {said}")
     else:
-        case = {"when": {header: chosen}, "set": {"reverse": "yes"}}
-        page.save(_with_cases(page, [case]), f"Reversed the rows where {said}")
+        excludes, reason = use == "exclude", _reason()
+        case = {
+            "when": {header: chosen},
+            "set": {"exclude": reason} if excludes else {"reverse": "yes"},
+        }
+        what = f"{'Excluded' if excludes else 'Reversed'} the rows where {said}"
+        page.save(_with_cases(page, [case]), what, "" if excludes else f"Reversed: {reason}")
     return page.url("reading.reading")
 
 

@@ -5,7 +5,7 @@ import shutil
 import threading
 from collections.abc import Callable, Iterator, Mapping, Sequence
 from contextlib import chdir, contextmanager, suppress
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from functools import cached_property
 from pathlib import Path
 from typing import Any, TypeAlias
@@ -24,6 +24,7 @@ from commensura.app.settings_file import (
     Values,
     analyses_in,
     last_saved,
+    remove,
     with_analysis,
 )
 from commensura.app.starting import file_name
@@ -113,6 +114,7 @@ class Page:
     problem: Exception | None = None
     typed: dict[Place, Any] = field(default_factory=dict)  # changes that were not saved
     errors: dict[Place, str] = field(default_factory=dict)
+    in_the_way: list[str] = field(default_factory=list)  # the labels of settings
 
     @cached_property
     def name(self) -> str:
@@ -149,13 +151,25 @@ class Page:
         return url_for(endpoint, review=self.review, **{"analysis": self.name, **arguments})
 
     def save(self, settings: Values, what: str, remark: str = "") -> None:
-        self.file.save(with_analysis(self.file.values, self.name, settings), what, remark)
+        """Of this analysis."""
+        self.save_each({self.name: settings}, what, remark)
+
+    def save_each(self, analyses: Mapping[str, Values], what: str, remark: str = "") -> None:
+        """Settings that do not go with the change are reset only when the user has said so."""
+        values, old = self.file.values, analyses_in(self.file.values)
+        for name, settings in analyses.items():
+            for each in forms.in_the_way(old[name], settings):
+                if request.form.get("reset"):
+                    remove(settings, each.place)
+                elif each.label not in self.in_the_way:
+                    self.in_the_way.append(each.label)
+            values = with_analysis(values, name, settings)
+        self.file.save(values, what, remark)
 
     def save_form(self, settings: Sequence[forms.Setting], of_analysis: bool = True) -> None:
         self.typed = forms.changes_in(request.form, settings)
         self.file.require_version(request.form.get("version"))
-        values = self.settings if of_analysis else self.file.values
-        new = forms.with_changes(values, self._stored(of_analysis), settings, self.typed)
+        new = forms.with_changes(self._stored(of_analysis), settings, self.typed)
         labels = ", ".join(each.label for each in settings if each.place in self.typed)
         try:
             (self.save if of_analysis else self.file.save)(new, f"Changed: {labels}")
@@ -163,15 +177,18 @@ class Page:
             raise
         except InputError as error:
             self.errors = forms.errors_at(str(error), self.typed)
-            raise InputError(f"Not saved. Correct what is marked: {labels}.") from None
+            marked = ", ".join(each.label for each in settings if each.place in self.errors)
+            raise InputError(f"Not saved yet. See what is marked under: {marked}.") from None
 
     def fields(
         self, settings: Sequence[forms.Setting], of_analysis: bool = True
     ) -> list[forms.Field]:
         return forms.fields_for(settings, self._stored(of_analysis), self.typed, self.errors)
 
-    def _stored(self, of_analysis: bool) -> Values:
-        return forms.stored_in(self.analysis if of_analysis else self.file.config)
+    def _stored(self, of_analysis: bool) -> forms.Stored:
+        if of_analysis:
+            return forms.Stored(self.settings, self.analysis)
+        return forms.Stored(self.file.values, self.file.config)
 
 
 # An action may return the address to go to. By default it is the page itself.
@@ -189,7 +206,7 @@ def add_page(pages: Blueprint, name: str, view: View, actions: Mapping[str, Acti
                 try:
                     return redirect(_carry_out(page, actions) or request.url, 303)
                 except Exception as error:
-                    page = Page(review, SettingsFile.now(), error, page.typed, page.errors)
+                    page = replace(page, file=SettingsFile.now(), problem=error)
             return _shown(page, name, view)
 
     pages.add_url_rule(f"/review/<review>/{name}", name, respond, methods=["GET", "POST"])
