@@ -23,8 +23,8 @@ Ames,Alpha,10,100
 Ames,Beta,20,100
 Bell,Alpha,20,200
 Bell,Beta,40,200
-Cole,Alpha,30,300
-Cole,Beta,60,300
+Cole,Alpha,25,250
+Cole,Beta,50,250
 """
 ODDS_RATIO = (20 / 80) / (10 / 90)  # in every trial, with Alpha as the control
 MEANS = [
@@ -49,9 +49,9 @@ def app(tmp_path_factory):
 
 @pytest.fixture
 def page(browser, app):
-    expect.set_options(timeout=120_000)
+    expect.set_options(timeout=60_000)
     context, faults = browser.new_context(), []
-    context.set_default_timeout(120_000)
+    context.set_default_timeout(60_000)
     context.on("weberror", lambda error: faults.append(error.error))
     context.on("request", lambda sent: sent.url.startswith(app[0]) or faults.append(sent.url))
     (page := context.new_page()).goto(app[0])
