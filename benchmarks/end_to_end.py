@@ -8,8 +8,10 @@ import statistics
 import sys
 import tempfile
 from collections.abc import Collection, Iterator
+from contextlib import AbstractContextManager
 from pathlib import Path
 
+import in_the_app
 import invented
 import yaml
 from markdown import duration, figure, note_target, table
@@ -18,7 +20,7 @@ from processes import CommandFailed, Run, run
 ROOT = Path(__file__).resolve().parent.parent
 EXAMPLE = "anxiety-depression"
 HEADERS = ["work", "time", "peak MB", "ratio", "to"]
-PARTS = ("example", "outcomes", "shared", "large")
+PARTS = ("example", "outcomes", "shared", "large", "app")
 OUTCOMES, SHARED = 20, 12
 SHEETS = {"one a study": 1, "three a study": 3}
 MOST_MEGABYTES = 2_000
@@ -46,6 +48,9 @@ class Snapshot:
     def snakemake(self, review: Path) -> Run:
         options = ["--snakefile", self._folder / "workflow" / "Snakefile", "--cores", "4"]
         return run([sys.executable, "-m", "snakemake", *options], cwd=review, env=self._environment)
+
+    def app(self, review: Path) -> AbstractContextManager[in_the_app.App]:
+        return in_the_app.opened(review, self._environment)
 
     def commensura(self, review: Path, *arguments: str | Path) -> Run:
         command = Path(sys.executable).with_name("commensura")
@@ -91,6 +96,12 @@ def _rows(folder: Path, parts: Collection[str], repeats: int) -> Iterator[list[s
         yield _row(f"1,000 mixed effects, {kind}", small, example, "the example", 4)
         yield _row(f"10,000 mixed effects, {kind}", big, small, "1,000 effects", 10)
         note_target(f"the MB of 10,000 mixed effects, {kind}", big.megabytes, most=MOST_MEGABYTES)
+    for size, most in ((100, 0.1), (10_000, 1)) if "app" in parts else ():
+        sheet = invented.write_csv(folder / "mixed.csv", invented.mixed_sheet(size, 1))
+        with snapshot.app(snapshot.review(sheet, {"metric": "r"})) as app:
+            first, change = app.page("reading"), _median(list(app.changes()))
+        yield _row(f"the app shows a sheet of {size:,} rows", first, example, "the example", 1)
+        yield _row(f"a change in the app, {size:,} rows", change, example, "the example", most)
 
 
 def _after_an_edit(snapshot: Snapshot, review: Path) -> Run:

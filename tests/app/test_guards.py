@@ -66,7 +66,7 @@ def test_a_report_is_kept_apart_from_the_app(review):
 
 
 @pytest.mark.parametrize(
-    "path", ["../private.csv", "{outside}", "config/link.csv", "~/private.csv"]
+    "path", ["../private.csv", "{outside}", "config/link.csv", "config", "~/private.csv"]
 )
 def test_a_sheet_outside_the_review_cannot_be_named(review, path):
     (outside := review.folder.parent / "private.csv").write_text("study,r,n\nHidden,.2,30\n")

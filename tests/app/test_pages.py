@@ -98,7 +98,7 @@ def test_a_bad_value_is_marked_at_its_field_and_kept(review, values, marked, sai
     review.open("analysis").send("settings", values | {"title": "Kept"})
     assert review.status == 422 and review.file.read_bytes() == before
     assert said in review.html.split(f'id="{marked}:error"')[1].split("</p>")[0]
-    assert 'id="title:error" data-live data-on-error></p>' in review.html
+    assert 'id="title:error"></p>' in review.html
     assert (values | {"title": "Kept"}).items() <= review.form("settings").to_dict().items()
 
 

@@ -1,5 +1,6 @@
 """What a reviewer can say of a sheet's reading, each as the settings that it writes."""
 
+import logging
 from collections.abc import Iterator, Sequence
 from contextlib import suppress
 from dataclasses import dataclass, replace
@@ -33,9 +34,13 @@ def open_questions(name: str, analysis: Analysis) -> list[Question]:
     """The entries of `to_confirm`, with the choices that drafting the sheet again gives them."""
     drafts: dict[str, dict[str, Question]] = {}
     if analysis.to_confirm:
-        with suppress(InputError):
+        try:
             state = sheet_state(analysis)
             drafts = _drafted(state, sheet_files(analysis.studies)[0], analysis.sheet)
+        except InputError:
+            pass  # the reading says what is wrong
+        except Exception:  # without their choices, the questions can still be confirmed
+            logging.getLogger(__name__).exception("The sheet could not be drafted again")
     # A sheet's only analysis is named after the review's folder, and a copy by the user.
     own = drafts.get(name) or (next(iter(drafts.values())) if len(drafts) == 1 else {})
     questions = []

@@ -26,7 +26,7 @@ from commensura.running.locks import STATE
 from commensura.running.parameters import config_from_values
 from commensura.settings import DEFAULT_CONFIG, Config, read_yaml
 from commensura.settings.defaults import validated_with_defaults
-from commensura.sheets.files.paths import as_paths
+from commensura.sheets.files.paths import as_paths, files_read
 
 Values: TypeAlias = dict[str, Any]  # as in YAML
 Place: TypeAlias = tuple[str, ...]
@@ -93,7 +93,8 @@ class SettingsFile:
         if config.on_change != self.config.on_change:
             raise InputError(f"on_change runs a command, so it is set only in {DEFAULT_CONFIG}.")
         for path in _paths(config) - _paths(self.config):
-            require_inside(*as_paths(path))
+            require_inside(*(named := as_paths(path)))
+            require_inside(*(files_read(path) if named[0].is_dir() else ()))
         self._replace(self._holding(values, remark).content, what)
 
     def _holding(self, values: Values, remark: str) -> "SettingsFile":

@@ -161,7 +161,10 @@ def _change_rows(page: Page) -> None:
     if not numbers:
         raise InputError("No row is ticked. Tick the rows first, at the left of the sheet.")
     excludes, cases = request.form["change"] == "exclude", []
+    readings = row_readings(checked)
     for number in numbers:
+        if not excludes and readings.get((index, number), RowReading("")).fate == "control":
+            raise InputError(f"Row {number} is a control arm. Reverse the arms compared with it.")
         other_way = "no" if answers.is_reversed(checked, index, number) else "yes"
         change = {"exclude": reason} if excludes else {"reverse": other_way}
         cases.append(answers.rows_case(checked, index, number, change))

@@ -42,6 +42,10 @@ def _other_files(name: str) -> list[Path]:
     return [file for file in files if file.stem != "report"]
 
 
+def _manuscripts_files() -> list[Path]:
+    return [*RESULTS.glob("*.csv"), *sorted(REPORTS.glob("review.figures/*.*"))]
+
+
 def is_outdated(page: Page) -> bool:
     """Whether the settings or a sheet changed after the last run began."""
     run, ended = workspace().runs.get(Path.cwd()), last_run_ended()
@@ -51,7 +55,7 @@ def is_outdated(page: Page) -> bool:
 
 
 def _run(page: Page) -> dict[str, Any]:
-    analyses = page.file.config.analyses
+    analyses, title = page.file.config.analyses, page.analysis.title or page.name
     return {
         "run": workspace().runs.get(Path.cwd()),
         "is_outdated": is_outdated(page),
@@ -60,7 +64,10 @@ def _run(page: Page) -> dict[str, Any]:
         "reports": {name: _reports(REPORTS / name / "report") for name in analyses},
         "summaries": {name: Summary.of(name) for name in analyses},
         "unfinished": [name for name in analyses if out_of_date_file(name).exists()],
-        "files": _other_files(page.name),
+        "files": {
+            f"Figures, tables and scripts of “{title}”": _other_files(page.name),
+            "Figures and tables of the manuscript": _manuscripts_files(),
+        },
         **_versions(page.name),
     }
 

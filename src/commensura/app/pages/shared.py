@@ -228,7 +228,7 @@ def _shown(page: Page, name: str, view: View) -> tuple[str, int]:
     status = 409 if isinstance(problem, ConflictError) else 422 if problem else 200
     shared = {"page": page, "problem": explained(problem) if problem else ""}
     try:
-        _ = page.file.config
+        _ = page.stamp, page.file.config  # the stamp first, so that no later edit goes unnoticed
     except InputError as error:
         shown = {"text": str(error), "can_go_back": last_saved() is not None}
         return render_template("unreadable.html", **shared, **shown), 422

@@ -62,7 +62,7 @@ async function save(form) {
     takeOver(page, "#problem, #stamp");
     replaceKeepingFocus(byId("main"), byId("main", page));
   } else if (!response.ok) {
-    takeOver(page, "[data-on-error]");
+    takeOver(page, "#problem");
   } else {
     takeOver(page, "[data-live]");
     for (const [setting, asSent] of sent) {
@@ -75,6 +75,7 @@ async function save(form) {
     const { value } = page.querySelector("[name=version]");
     for (const input of all("[name=version]")) input.value = value;
   }
+  for (const { id } of all(".error", form)) byId(id).textContent = byId(id, page)?.textContent ?? "";
   say("");
   markErrors();
 }
@@ -101,6 +102,10 @@ document.addEventListener("submit", (event) => {
     saveInTurn(form);
   } else if (isLeaving) {
     event.preventDefault(); // a second click
+  } else if (busy) {
+    event.preventDefault(); // it would be sent with the version from before the change being saved
+    const { submitter } = event;
+    saving.then(() => (submitter ?? form).isConnected && form.requestSubmit(submitter));
   } else {
     isLeaving = true;
     setBusy(1);
