@@ -123,6 +123,7 @@ def test_three_kinds_of_sheet_go_from_upload_to_word(page, app):
     expect(page.get_by_text("the reports are up to date")).to_be_visible(timeout=400_000)
     for name, estimate in {"arms": "2.25", "means": "2.5", "ratios": "0.50"}.items():
         assert estimate in word_text(page, name)
+    assert "2.25" in word_text(page, "the manuscript")
     folder = app[1] / "arms"
     model = json.loads((folder / "results/arms/model.json").read_text())
     assert model["overall"]["estimate"] == pytest.approx(math.log(ODDS_RATIO))

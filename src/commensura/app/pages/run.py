@@ -14,6 +14,7 @@ from commensura.history.comparison import compare
 from commensura.history.layout import HISTORY
 from commensura.history.versions import read_history
 from commensura.report.text.changes import estimate_cells, in_full
+from commensura.running import manuscript
 from commensura.running.outcome import Summary
 from commensura.running.outputs import REPORTS, RESULTS, out_of_date_file
 
@@ -43,7 +44,7 @@ def _other_files(name: str) -> list[Path]:
 
 
 def _manuscripts_files() -> list[Path]:
-    return [*RESULTS.glob("*.csv"), *sorted(REPORTS.glob("review.figures/*.*"))]
+    return [*filter(Path.exists, [manuscript.FINDINGS]), *sorted(manuscript.FIGURES.glob("*.*"))]
 
 
 def is_outdated(page: Page) -> bool:
@@ -61,6 +62,7 @@ def _run(page: Page) -> dict[str, Any]:
         "is_outdated": is_outdated(page),
         "lacks_word": any("docx" not in each.formats for each in analyses.values()),
         "manuscript": _reports(REPORTS / "review"),
+        "is_manuscript_stale": manuscript.OUT_OF_DATE.exists(),
         "reports": {name: _reports(REPORTS / name / "report") for name in analyses},
         "summaries": {name: Summary.of(name) for name in analyses},
         "unfinished": [name for name in analyses if out_of_date_file(name).exists()],

@@ -15,7 +15,7 @@ from commensura.errors import InputError
 from commensura.report.results import Results
 from commensura.report.review.certainty import certainty_level, domain_evidence
 from commensura.report.text.finding import evidence, pooled
-from commensura.running.outputs import STAGES
+from commensura.running.manuscript import records
 from commensura.running.parameters import stage_settings
 from commensura.settings import Analysis
 from commensura.settings.review import Flow, ReviewSettings
@@ -23,7 +23,6 @@ from commensura.settings.review import Flow, ReviewSettings
 pages = Blueprint("write_up", __name__)
 
 _FLOW = ("review", "flow")
-_STAGE_FILES = ("studies", "conversion", "model", "weights", "sensitivity", "changes")
 
 
 def _ratings() -> list[forms.Setting]:
@@ -50,7 +49,7 @@ def _write_up(page: Page) -> dict[str, Any]:
 
 def _evidence(page: Page) -> dict[str, Any]:
     """From the last run, since much of it rests on the sensitivity analysis."""
-    files = {name: STAGES / page.name / f"{name}.json" for name in _STAGE_FILES}
+    files = records(page.name)
     # There may have been no run, or one with other settings or by another release.
     with suppress(OSError, ValueError, LookupError):
         require_inside(*files.values())
