@@ -348,6 +348,10 @@ def test_other_kinds_of_review_are_named(drafts, rows, kind):
         ("study,Events,Person-years / A,12,3400", "rate", 12 / 3400),
         ("study,n,Mean,SD / A,30,6.5,2", "mean", 6.5),
         ("study,C_mean,C_SD,C_n,Ex_mean,Ex_SD,Ex_n / A,10,2,20,11,2,20", "d", 0.5),
+        ("study,BMEAN,BSD,BN,RMEAN,RSD,RN / A,11,2,20,10,2,20", "d", 0.5),
+        ("study,Fisher,SE_F / A,.3,.1", "z", 0.3),
+        ("study,logte,sete / A,.3,.1", "coefficient", 0.3),
+        ("study,OR,CIlow,CIup / A,2,1,4", "odds_ratio", 2),
         ("study,lnHR,lnSE / A,-.3,.1", "hazard_ratio", np.exp(-0.3)),
         ("study,foo,low95,up95,se / A,.3,.1,.5,.102", "coefficient", 0.3),
         ("study,ne,Ne,nc,Nc / A,10,40,20,40", "odds_ratio", 1 / 3),
@@ -394,3 +398,20 @@ def test_one_effect_on_several_scales_raises_no_question(drafts):
     r = np.linspace(0.1, 0.7, ROWS).round(2)
     rows = trials()[["study"]].assign(n=100, r=r, Zr=np.arctanh(r), d=2 * r / np.sqrt(1 - r**2))
     assert drafts(rows.round(3))[0].questions == {}
+
+
+def test_means_under_a_further_word_may_be_baselines(drafts):
+    (draft,) = drafts("study,m_b.i,sd_b.i,n.i,m_b.c,sd_b.c,n.c / A,11,2,20,10,2,20")
+    assert "before the treatment" in draft.questions["measure"].text
+
+
+def test_two_numbered_samples_are_offered_as_groups_and_not_drafted(drafts):
+    (draft,) = drafts("study,mean_t1,sd_t1,n_t1,mean_t2,sd_t2,n_t2 / A,11,2,20,10,2,22")
+    assert not draft.checked.count("used")
+    assert effects(draft, draft.questions["columns"].choices[0])["yi"].tolist() == [0.5]
+
+
+def test_an_se_that_the_sizes_belie_is_asked_about(drafts):
+    (draft,) = drafts("study,g,se,n / A,.3,.12,70 / B,.2,.16,40 / C,.4,.1,110")
+    (choice,) = draft.questions["precision"].choices
+    assert effects(draft, choice)["vi"].tolist() == pytest.approx([0.12**2, 0.16**2, 0.1**2])

@@ -1,6 +1,5 @@
 """Draft which header is which of our columns, for a sheet with no known layout."""
 
-import re
 from collections.abc import Collection, Mapping, Sequence
 from contextlib import suppress
 from dataclasses import replace
@@ -90,10 +89,6 @@ def _named(drafts: list[Draft], families: Sequence[Family]) -> list[Draft]:
         own = (each for each in draft.own_effects if each.outcome == family.outcome)
         draft = replace(draft, name=family.outcome or "main", own_effects=tuple(own))
         draft = replace(draft, of_other_outcomes={at.header for at in families if at != family})
-        if re.search(r"\b(t|time|week|wave) [01]\b", draft.name):
-            header = family.header
-            text = f'Is "{header}" from before the treatment? Then delete this analysis.'
-            draft = draft.asking("baseline", text)
         named.append(draft)
     return named
 
@@ -146,13 +141,20 @@ def _with_family(
         draft = draft.having({"fill": {"design": "paired"}}, "The same people were measured twice.")
     if family.spread_kinds:
         draft = _with_spread_cases(draft, family, family.spread_kinds)
+    if family.outcome and new and family.kind in _OF_GROUPS and "n2" in family.columns:
+        results = quoted(at for name, at in family.columns.items() if name in RESULTS)
+        text = (
+            f"Are {results} an outcome of the review? If they are from before the treatment, or "
+            "only describe the sample, delete this analysis or name other columns."
+        )
+        draft = draft.asking("measure", text)
     if family.unordered_groups and new:
         first, second = family.unordered_groups
         swapped = {name[:-1] + "21"[name[-1] == "2"]: at for name, at in family.columns.items()}
         draft = draft.asking(
             "groups",
-            f'Is "{first}" of the treated or exposed group, and "{second}" of the control? The '
-            "headers do not say, and the other order reverses every effect.",
+            f'Is "{first}" the outcome of the treated or exposed group, and "{second}" that of the '
+            "control? The headers do not say, and the other order reverses every effect.",
             Choice(f'"{first}" is of the control', {"columns": swapped}),
         )
     return draft
@@ -214,11 +216,9 @@ def _of_one_group(
         arms, has_other, may_compare = None, False, False
     if arms and not arms.is_named and any(not each.doubt for each in pairs):
         arms = None  # the columns show two groups better than the rows do
-    if arms and (arms.is_supported or not has_other):
+    if arms and (arms.is_supported or not (has_other or may_compare)):
         drafts = [_with_arms(draft, arms, each, labels) for each in families]
-    elif not (has_other or may_compare) and (
-        alone := single_group_families(draft.contents, families)
-    ):
+    elif not (has_other or may_compare) and alone:
         families, drafts = alone, [_with_family(draft, each, {}) for each in alone]
     else:
         return []

@@ -58,7 +58,8 @@ def paired_labels(draft: Draft) -> tuple[str, str] | None:
     ):
         cells = zip(draft.own_texts[first], draft.own_texts[second], strict=True)
         never_alike = not any(a and a.casefold() == b.casefold() for a, b in cells)
-        are_shared = never_alike and (names[first] & names[second]) - _NO_NAMES
+        shared = (names[first] & names[second]) - _NO_NAMES
+        are_shared = never_alike and 3 * len(shared) >= min(len(names[first]), len(names[second]))
         if _are_twins(first, second) or (
             are_shared and all(all(draft.own_texts[at]) for at in (first, second))
         ):

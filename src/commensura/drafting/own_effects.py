@@ -21,6 +21,7 @@ from commensura.sheets.detectors.contents import typical
 from commensura.sheets.detectors.guessing.family import Family
 from commensura.sheets.detectors.numbers.reconcile import Agreement, half_unit, reconcile
 from commensura.sheets.detectors.numbers.split import exactly
+from commensura.sheets.reading import merged
 from commensura.sheets.vocabulary.concepts import ESTIMATES
 from commensura.sheets.vocabulary.words import terms_of
 from commensura.wording import quoted
@@ -30,7 +31,7 @@ READ_EFFECTS = (
     *("odds_ratio", "log_odds_ratio", "risk_ratio", "risk_difference", "hazard_ratio"),
 )
 # Agreement in size and sign answers these.
-_ANSWERED = ("columns", "groups", "spreads", "control", "arms", "metric", "r")
+_ANSWERED = ("columns", "measure", "groups", "spreads", "control", "arms", "metric", "r")
 _MOST_ROWS = 500
 _SLACK = 0.1  # Hedges' correction, another pooled SD, a half added to a table
 _NOISE = 0.015  # from the rounding of means and SDs
@@ -80,13 +81,17 @@ def with_own_effects(draft: Draft) -> Draft:
     if not match or not match.agreement.holds(least=1):
         return _contradicted(draft, match)
     reason = f"The rows' other cells give the sheet's own \"{match.header}\" on this metric."
-    if "metric" not in draft.settings:
+    # A column with no precision, beside one that has, is a by-product.
+    if "metric" not in draft.settings and (match.header in precise or not precise):
         draft = draft.having({"metric": match.metric}, reason, "numbers")
     draft = draft.answered(*(each.key for each in draft.asked(*_ANSWERED) if _is_moot(each, draft)))
-    if match.metric != draft.settings["metric"] and draft.headers.get("yi") == match.header:
+    if match.metric != draft.settings.get("metric") and draft.headers.get("yi") == match.header:
         draft = draft.having({"columns": {"yi": None}}, f"It is on the metric {match.metric}.")
     draft = replace(draft, reconciled={at.header for at in matches if at.agreement.holds(least=1)})
-    return _with_precision(_with_signs(_with_spreads(draft, match), match), match)
+    draft = _with_signs(_with_spreads(draft, match), match)
+    return _with_precision(
+        draft, _family(draft, match.header), match.metric, match.agreement.in_size
+    )
 
 
 def _is_moot(question: Question, draft: Draft) -> bool:
@@ -229,7 +234,7 @@ def _contradicted(draft: Draft, match: Match | None) -> Draft:
         choice = Choice(f'"{header}" is to be pooled', own | {"metric": trial.settings["metric"]})
         return draft.asking("effects", f"{text} Those are read. Are they right?", choice)
     text += f' "{header}" is read. Is it the effect to pool?'
-    moot = (each.key for each in trial.asked("groups", "spreads", "sizes"))
+    moot = (each.key for each in trial.asked("groups", "measure", "spreads", "sizes"))
     choice = Choice(f"the effects are to be made from {others}", ours)
     return trial.answered(*moot).asking("effects", text, choice)
 
@@ -309,12 +314,20 @@ def _with_signs(draft: Draft, match: Match) -> Draft:
     return draft.asking("direction", f'{text} Are they? Then put yes in a column "reverse".')
 
 
+def with_precision_checked(draft: Draft) -> Draft:
+    """A d, g or r that is read takes its variance from the sizes, which its own SE may belie."""
+    read = (_family(draft, at) for name, at in draft.headers.items() if name in READ_EFFECTS)
+    family = next(filter(None, read), None)
+    if not family or draft.reconciled or not family.metric:
+        return draft
+    return _with_precision(draft, family, family.metric, draft.checked.fates == "used")
+
+
 @np.errstate(all="ignore")
-def _with_precision(draft: Draft, match: Match) -> Draft:
+def _with_precision(draft: Draft, family: Family | None, metric: str, among: Mask) -> Draft:
     """Effects that agree may still be weighted otherwise, as those of pairs or clusters are."""
-    family = _family(draft, match.header)
     name = next((at for at in ("vi", "sei", "se") if family and at in family.columns), None)
-    checked = draft.having({"metric": match.metric}).checked
+    checked = draft.having({"metric": metric}).checked
     if not (family and name and checked.studies and checked.conversion):
         return draft
     header = family.columns[name]
@@ -323,7 +336,7 @@ def _with_precision(draft: Draft, match: Match) -> Draft:
     if column is None or column.dtype.kind != "f":
         return draft
     theirs = column.to_numpy(float) ** (1 if name == "vi" else 2)
-    ratio = np.where(match.agreement.in_size, theirs / effects_of(checked, "vi"), np.nan)
+    ratio = np.where(among, theirs / effects_of(checked, "vi"), np.nan)
     differ = np.abs(np.log(ratio)) > np.log(_OTHER_VARIANCE)
     if differ.sum() <= 0.2 * np.isfinite(ratio).sum():
         return draft.answered(*(each.key for each in draft.asked("sizes")))
@@ -332,7 +345,14 @@ def _with_precision(draft: Draft, match: Match) -> Draft:
         f"the sizes give in {draft.named_rows(differ)}, as pairs, clusters or a shared control "
         "might. The sizes are used, as those of independent groups. Is that right?"
     )
-    return draft.asking("precision", text, *_own_instead(draft, match))
+    ready_made = replace(
+        family, columns={"yi": family.header, "vi" if name == "vi" else "sei": header}
+    )
+    settings = merged({"columns": {"se": None}}, reading_own(draft, ready_made)[0])
+    choice = Choice(
+        f'"{family.header}" is to be weighted by "{header}"', settings | {"metric": metric}
+    )
+    return draft.asking("precision", text, *[choice] * ("arms" not in draft.settings))
 
 
 @np.errstate(all="ignore")

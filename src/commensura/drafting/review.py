@@ -12,7 +12,11 @@ from commensura.drafting.layouts import draft_outcomes, with_folder_names
 from commensura.drafting.metric import with_metric
 from commensura.drafting.other_effects import with_other_effects_asked
 from commensura.drafting.outcomes import by_question
-from commensura.drafting.own_effects import with_own_effects, without_computed_r
+from commensura.drafting.own_effects import (
+    with_own_effects,
+    with_precision_checked,
+    without_computed_r,
+)
 from commensura.drafting.recommended import recommended
 from commensura.drafting.remedies import (
     repaired,
@@ -73,6 +77,7 @@ def _of_a_plain_sheet(start: Draft, outcomes: Sequence[str]) -> list[Draft]:
         with_own_effects,
         with_metric,
         repaired,
+        with_precision_checked,
         with_warnings_asked,
         with_doubts,
         with_lost_rows_asked,

@@ -119,7 +119,9 @@ def _halves(word: str) -> Iterator[list[str]]:
 
 def _join(first: str, second: str) -> bool:
     is_precision = first in ESTIMATES and second in ("se", "var", "v") and len(first + second) > 2
-    return is_precision or (first in FACTS and second in GROUPS)
+    is_precision |= first == "ci" and second in PRECISIONS
+    is_logarithm = first in ("log", "ln") and second in ESTIMATES
+    return is_precision or is_logarithm or (first in FACTS and second in GROUPS)
 
 
 def without(words: Words, *dropped: str) -> Words:

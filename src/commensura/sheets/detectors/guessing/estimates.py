@@ -223,7 +223,8 @@ def _belonging(
         meanings = {
             ESTIMATES[word][0].removeprefix("log_") for word in each.rest if word in ESTIMATES
         }
-        others = {word for word in each.rest if word not in ESTIMATES}
+        initial = estimate.header[:1].casefold()  # as in Fisher with SE_F
+        others = {word for word in each.rest if word not in ESTIMATES} - ({initial} - own)
         if meanings - {estimate.meaning.removeprefix("log_"), "effect"} or not others <= own:
             continue
         is_named = bool(meanings - {"effect"} or others)
@@ -254,7 +255,11 @@ def _family(
     if spread and not (limits and meaning in _RATIOS):
         stated = contents.numbers(own[spread])
         if nearly_all(stated > 0, values, stated):
-            return _with_spread(family, meaning, spread, own[spread], contents, sizes)
+            family = _with_spread(family, meaning, spread, own[spread], contents, sizes)
+            variance = contents.numbers(own.get("variance", own[spread]))
+            if own.keys() >= {"se", "variance"} and reconcile(variance, stated**2, 0.05).holds():
+                return replace(family, doubt="", alternatives=())  # each bears the other out
+            return family
     if limits:
         return _with_interval(family, meaning, limits, contents)
     is_spelt_out = len(estimate.header) > 6 and not estimate.rest  # as "Correlation" is

@@ -56,7 +56,7 @@ class Reading:
 
 
 def _readings(header: str, contents: Contents, beside_sizes: set[str]) -> Iterator[Reading]:
-    words = terms_of(header)
+    words = _after_a_stem(header, contents) or terms_of(header)
     if words == ("se",) and ("s", "c") in contents.words:  # as in Ne, Me, Se, Nc, Mc, Sc
         words = ("s", "e")
     if _has_capital_twin(header, contents.headers):
@@ -100,6 +100,13 @@ def _readings(header: str, contents: Contents, beside_sizes: set[str]) -> Iterat
             yield Reading(Part(header), fact, stage, without(unstaged, word, "ci", "limit"))
     if all(fact == "n" for _, fact in facts) and len(words) > 1 + len(facts):
         yield Reading(Part(header), "", "", without(words, *_COUNTING))
+
+
+def _after_a_stem(header: str, contents: Contents) -> Words:
+    """Beside BMEAN, the headers BSD and BN are those of the group B."""
+    if not (found := re.fullmatch("([a-z]+?)(sd|se|n)", header.casefold())):
+        return ()
+    return found.groups() if f"{found[1]}mean" in map(str.casefold, contents.headers) else ()
 
 
 def _has_capital_twin(header: str, headers: list[str]) -> bool:
@@ -151,8 +158,18 @@ def group_families(contents: Contents, taken: Mapping[str, str]) -> list[Family]
             found = [family for family in families if not family.doubt or family.kind == "means"]
             break
         found = found or families
-    found = found or list(_before_and_after(readings, contents)) or _sizes_alone(readings, contents)
+    found = found or list(_before_and_after(readings, contents)) or _numbered(readings, contents)
+    found = found or _sizes_alone(readings, contents)
     return sorted(found, key=lambda family: (bool(family.doubt), bool(family.outcome)))
+
+
+def _numbered(readings: list[Reading], contents: Contents) -> list[Family]:
+    """Numbers such as t1 and t2, or 01 and 13, may name two groups, or two times of one."""
+    doubt = "the headers do not say whether these are two groups, or one group at two times"
+    for contrast in _contrasts(readings, contents.headers, of_times=True)[1:]:
+        if families := _Pairs(readings, contrast, contents).families():
+            return [replace(each, doubt=each.doubt or doubt) for each in families[:1]]
+    return []
 
 
 def _before_and_after(readings: list[Reading], contents: Contents) -> Iterator[Family]:
@@ -207,7 +224,9 @@ def _all_readings(contents: Contents, taken: Mapping[str, str]) -> Iterator[Read
                 yield replace(reading, rest=_marked(reading.rest))
 
 
-def _contrasts(readings: list[Reading], headers: list[str]) -> list[Contrast]:
+def _contrasts(
+    readings: list[Reading], headers: list[str], of_times: bool = False
+) -> list[Contrast]:
     """The words that may tell two groups apart: ours, then any that two headers differ by."""
     by_fact = defaultdict(list)
     for reading in readings:
@@ -218,7 +237,7 @@ def _contrasts(readings: list[Reading], headers: list[str]) -> list[Contrast]:
         alike.sort(key=lambda reading: headers.index(reading.part.header))
         for first, second in combinations(alike[:_MOST_COMPARED], 2):
             one, other = without(first.rest, *second.rest), without(second.rest, *first.rest)
-            if (one or other) and first.part != second.part and not _are_times(one, other):
+            if (one or other) and first.part != second.part and _are_times(one, other) == of_times:
                 is_swapped = _is_reference(one) > _is_reference(other) or (other, one) in seen
                 seen[(other, one) if is_swapped else (one, other)].add(fact)
     shared = [contrast for contrast, facts in seen.items() if len(facts) > 1]
@@ -371,7 +390,7 @@ class _Pairs:
             groups, both = compare(m1, sd1, m2, sd2), quoted(at.header for at in columns["m"])
             if sizes and not kinds and looks_like_errors(groups, self.contents.counts(sizes[0])):
                 doubts.append(f'"{headers["sd1"]}" is as small as a standard error would be')
-            elif groups.is_of_two_things and self.contrast != _NAMED:
+            elif (groups.is_of_two_things or groups.are_far_apart) and self.contrast != _NAMED:
                 why = f"{both} seem to be two things, and not one in two groups. {groups}"
                 return replace(family, doubt=why, is_contradicted=True)
         if doubts and "sd1" in headers:

@@ -24,6 +24,10 @@ class Comparison:
     def is_of_two_things(self) -> bool:
         return self.sd_ratio > _UNLIKE_SDS and typical(self.d) > _FAR_MEANS
 
+    @property
+    def are_far_apart(self) -> bool:
+        return typical(self.d) > _LARGEST_USUAL_D
+
     def __str__(self) -> str:
         return (
             f"One SD is typically {self.sd_ratio:.1f} times the other, and the means are "
@@ -39,7 +43,7 @@ def compare(m1: Floats, sd1: Floats, m2: Floats, sd2: Floats) -> Comparison:
 
 def looks_like_errors(groups: Comparison, size: Floats) -> bool:
     """Whether most differences are too large to believe, unless the spreads are SEs."""
-    is_large = typical(groups.d) > _LARGEST_USUAL_D > 2 * typical(groups.d / np.sqrt(size))
+    is_large = groups.are_far_apart and 2 * typical(groups.d / np.sqrt(size)) < _LARGEST_USUAL_D
     return is_large and groups.sd_ratio < 2 * _UNLIKE_SDS
 
 
