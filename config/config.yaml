@@ -20,7 +20,7 @@ analyses:
     studies: config/asthma-education.csv
     metric: d
     axis_labels: [Fewer days off with education, More days off with education]
-    group_labels: [Education, Usual care]
+    group_labels: [education, usual care]
     model:
       test: z
       moderators: [year]
@@ -33,7 +33,7 @@ analyses:
     studies: config/bcg-vaccine.csv
     metric: risk_ratio
     axis_labels: [Less tuberculosis with BCG, More tuberculosis with BCG]
-    group_labels: [Vaccinated, Control]
+    group_labels: [BCG, no vaccine]
     model:
       moderators: [latitude, allocation]
     forest: {order_by: year}
@@ -65,6 +65,8 @@ analyses:
     studies: config/offspring-trade-off.csv
     metric: z
     axis_labels: [Smaller offspring in larger broods, Larger offspring in larger broods]
+    style: apa
+    labels: {amniote: lineage, "amniote: yes": amniotes, "amniote: no": other animals}
     model:
       rho: 0 # as in metadat's analysis
       random: [species]

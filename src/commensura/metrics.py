@@ -93,6 +93,8 @@ class Metric:
     counted: Counted | None = None
     has_null: bool = True  # one group's proportion, rate or mean is tested against nothing
     usual_per: int | None = None  # what a report shows it out of, where `per` may say otherwise
+    compares: str = ""  # between two groups, as in "the ___ was lower"
+    differs_by: tuple[float, str] = (1, "")  # what turns a difference into units with a name
     suffix: str = ""  # follows a value that stands alone, as " days" does
 
     @property
@@ -164,6 +166,7 @@ _LARGE_CORRELATION = 0.95
 def _ratio(name: str, symbol: str, noun: str, plural: str, **others: Any) -> Metric:
     """A ratio, which is pooled as its natural logarithm."""
     usual: dict[str, Any] = {"plausible": 5.0, "tuned_se": 0.1, "tau_scale": 0.5, "mean_sd": 4.0}
+    usual["compares"] = noun.removesuffix(" ratio")
     return Metric(
         name=name,
         symbol=symbol,
@@ -221,6 +224,8 @@ _METRICS = (
         tau_scale=0.5,
         mean_sd=2.0,
         risk_link="probit",
+        compares="outcome",
+        differs_by=(1, " standard deviations"),
     ),
     Metric(
         name="mean_difference",
@@ -232,6 +237,7 @@ _METRICS = (
         tuned_se=None,
         tau_scale=None,
         mean_sd=None,
+        compares="mean",
     ),
     _ratio(
         "ratio_of_means",
@@ -240,6 +246,7 @@ _METRICS = (
         "ratios of means",
         tuned_se=0.05,
         tau_scale=0.25,
+        compares="mean",
         mean_sd=2.0,
     ),
     _ratio(
@@ -266,6 +273,8 @@ _METRICS = (
         largest_pilot=0.99,
         risk_link="identity",
         table_measure="RD",
+        compares="risk",
+        differs_by=(100, " percentage points"),
     ),
     _ratio("hazard_ratio", "HR", "hazard ratio", "hazard ratios", risk_link="cloglog"),
     _ratio(

@@ -175,7 +175,8 @@ def test_contours_are_left_out_where_they_contradict_the_studies_own_tests(rare,
     assert not any(funnel.significant)
     contradicted = replace(funnel, null_se=[0.5] * 10)
     assert not small_studies.has_contours(contradicted)
-    assert "left out" in small_studies.funnel_caption(contradicted)
+    found = replace(rare.results.sensitivity, funnel=contradicted)
+    assert "left out" in small_studies.funnel_caption(replace(rare.results, sensitivity=found))
     assert small_studies.has_contours(bcg.results.sensitivity.funnel)
 
 

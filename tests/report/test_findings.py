@@ -38,7 +38,7 @@ def test_the_finding_comes_first_in_the_terms_of_the_axis(asthma):
 def test_an_interval_that_allows_no_effect_claims_no_direction(asthma):
     answer = finding.answer(changed(asthma.results, ci_high=0.0002))
     assert not answer.startswith("Fewer")
-    assert all(words in answer for words in ("not settled", "0.0002", "More days off"))
+    assert all(words in answer for words in ("not settled", "0.0002", "deviations higher"))
 
 
 def identifiers():
@@ -108,7 +108,7 @@ def test_small_differences_get_more_decimals():
 
 def test_a_moderator_is_named_and_credited_with_heterogeneity_only_on_evidence(asthma):
     results, year = asthma.results, asthma.results.model.moderators["year"]
-    assert "varies with year" in moderators.verdict(results, year)
+    assert "fell with year" in moderators.verdict(results, year)
     assert "46% of the heterogeneity" in moderators.details(results, year)
     for text in (
         moderators.details(results, replace(year, p=0.3, r2=91.9)),

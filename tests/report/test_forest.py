@@ -27,7 +27,7 @@ def test_events_and_totals_stand_beside_each_study_and_are_summed(bcg):
     first, (overall,) = rows_of(bcg, "point")[0], rows_of(bcg, "diamond")
     assert (first.label, *first.before) == ("Aronson 1948", "4", "123", "11", "139")
     assert overall.before == ["1,065", "191,064", "1,510", "166,283"]
-    assert {"Vaccinated", "Control", "Events", "Total"} <= set(bcg.labels("forest"))
+    assert {"BCG", "No vaccine", "Events", "Total"} <= set(bcg.labels("forest"))
 
 
 def test_groups_order_and_columns_follow_the_settings():

@@ -37,7 +37,7 @@ _NOT_FOR_READERS = {
     "a value that is not a number": r"\b(nan|NaN|inf|Infinity|NaT)\b|<NA>",
     "Python's words": r"[^.!?:] None\b(?! of)|^None$|\b(True(?! effect)|False)\b"
     r"|\bnp\.|\{\w*\}|\['",
-    "an empty number": r"\(\s*\)|[(\[]\s*(to\b|[,;])|\bto\s*[)\].,;]|[=<]\s*([,;)–—]|\.\s|$)"
+    "an empty number": r"\(\s*\)|[(\[]\s*(to\b|[,;])|\bto\s*[)\].,;](?!\d)|[=<]\s*([,;)–—]|\.\s|$)"
     r"|[–—] to\b|\bto [–—](?!\d)|[–—]%",
     "a negative zero": r"[−-]0(\.0+)?(?![\d.])",
     "an impossible p value": r"\bp = (0?\.0+\b|[−-]|1\.0*[1-9])",

@@ -18,7 +18,7 @@ from commensura.models import fit_model
 from commensura.report.figures.embedding import embedded
 from commensura.report.figures.lettering import find_fonts
 from commensura.report.figures.style import MARGIN, figure_style
-from commensura.report.results import Results
+from commensura.report.results import Results, cells_of
 from commensura.report.sections.forest.figures import Forest
 from commensura.report.text.finding import evidence, heterogeneity_in_brief, pooled
 from commensura.report.text.moderators import test_statement
@@ -55,7 +55,7 @@ def preview(name: str, checked: Checked) -> Preview:
         pooled(results),
         evidence(results),
         heterogeneity_in_brief(results),
-        {column: test_statement(fit) for column, fit in fits.items() if fit.p is not None},
+        {column: test_statement(results, fit) for column, fit in fits.items() if fit.p is not None},
         model.warnings,
         pages,
         figure.caption,
@@ -82,6 +82,7 @@ def main_results(name: str, checked: Checked) -> Results:
         "sources": list(studies.sources),
         "own_columns": list(map(str, studies.other.columns)),
         "effects": effects,
+        "empty_rows": cells_of(studies, empty.tables if empty else []),
         "data": study_data(conversion.plan, conversion.effects.index).reset_index(drop=True),
         "weights": np.asarray(model.weights).tolist(),
         "not_estimable": empty.tables if empty else [],

@@ -29,6 +29,7 @@ SMALL_SAMPLES = Step(
     "a correction for small-sample bias",
     "less the bias that this design and size have at the pooled estimate",
     kind="correction",
+    removes_bias=True,
 )
 _NO_BIAS = "Not corrected for small-sample bias, which cannot be worked out from what is given."
 _FAR = (

@@ -13,6 +13,7 @@ class Step:
     sources: tuple[str, ...] = ()  # keys of report/references.toml
     kind: Literal["route", "correction", "scale"] = "route"
     variance: str = ""  # completes "with ___", where a change of scale may replace it
+    removes_bias: bool = False  # that of small samples, which makes a d a g
 
     @property
     def in_full(self) -> str:

@@ -19,6 +19,7 @@ Kind: TypeAlias = Literal["categorical", "numeric", "regression"]
 _OPTIONAL_KEYS = {
     "z_interval",
     "z_test",
+    "q_residual_df",
     "at_fitted",
     "tau2_between",
     "tau2_within",
@@ -267,6 +268,7 @@ class Moderator:
     tau2_ci_high: float | None = None
     r2: float | None = None
     q_residual: float | None = None
+    q_residual_df: int | None = None
     q_residual_p: float | None = None
     terms: dict[str, Term] = field(default_factory=dict)
     tested: list[str] = field(default_factory=list)  # the terms that the test covers

@@ -1,9 +1,10 @@
 """Put the report's sections in order: what a paper would print, then the appendix."""
 
+from dataclasses import replace
 from datetime import date
 
 from commensura import __version__
-from commensura.report.blocks import Block, Document, Figure, Section
+from commensura.report.blocks import Block, Document, Figure, Section, Table
 from commensura.report.figures.lettering import find_fonts
 from commensura.report.results import Results
 from commensura.report.sections import changes
@@ -31,7 +32,7 @@ def compose(results: Results) -> Document:
     sections = [
         summary(results, forest, missing_letters),
         changes.changes(results),
-        included_studies(results),
+        included_studies(results, forest),
         pooled_effect(results),
         moderators(results, main_figures),
         sensitivity(results),
@@ -48,15 +49,28 @@ def compose(results: Results) -> Document:
     version = results.changes.after.version
     imprint = f"{date.today().isoformat()} · version {version} · commensura {__version__}"
     byline = list(filter(None, [", ".join(settings.authors), imprint]))
-    kept = [section for section in sections if section.blocks]
+    kept = [_in_style(results, section) for section in sections if section.blocks]
     return Document(settings.title or results.name, byline, kept, fonts)
+
+
+def _in_style(results: Results, section: Section) -> Section:
+    if not results.notation.is_apa:
+        return section
+    opening = results.notation.symbol("Note.")
+    blocks = [
+        replace(each, note=f"{opening} {each.note}")
+        if isinstance(each, Table) and each.note
+        else each
+        for each in section.blocks
+    ]
+    return replace(section, blocks=blocks)
 
 
 def _full_results(results: Results, forest: Forest, figures: list[Figure]) -> Section:
     tables, behind_figures = moderator_tables(results)
     blocks: list[Block] = [model_table(results), *absolute_table(results), *tables, *figures]
     if results.overall.n_studies > MOST_STUDIES_IN_MAIN_PART:
-        blocks += characteristics(results)
+        blocks += characteristics(results, forest)
     if forest.is_long:
         blocks.append(forest.figure())
     return Section("full-results", "Results in full", blocks, True, behind_figures)

@@ -95,10 +95,12 @@ def _alphabetical(authors: str) -> str:
     return unicodedata.normalize("NFKD", authors).encode("ascii", "ignore").decode().lower()
 
 
-def cite(*keys: str, among: Iterable[str] = ()) -> str:
+def cite(*keys: str, among: Iterable[str] = (), comma: bool = False) -> str:
     """What goes between the brackets, such as "Hedges 1981; Knapp & Hartung 2003".
 
     `among` has the keys of the whole list of references, which decides whether years need letters.
     """
     citations = {work.key: work.citation for work in works([*keys, *among])}
+    if comma:  # before the year, and in alphabetical order, as the APA has it
+        return "; ".join(", ".join(x.rsplit(" ", 1)) for key, x in citations.items() if key in keys)
     return "; ".join(citations[key] for key in dict.fromkeys(keys))

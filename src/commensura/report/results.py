@@ -2,7 +2,7 @@
 
 import json
 from collections.abc import Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cached_property
 from pathlib import Path
 from typing import Any
@@ -19,11 +19,15 @@ from commensura.history.records import Changes
 from commensura.metrics import METRICS, Metric
 from commensura.models.effects_table import read_sample
 from commensura.models.records import FittedModel, OverallResult
+from commensura.report.notation import Notation
+from commensura.report.row_labels import row_labels
 from commensura.report.scale import Scale
 from commensura.report.sheet_columns import SheetColumns
+from commensura.report.text.names import Names
 from commensura.sensitivity.records import Conclusions
 from commensura.settings import Analysis, ModelSettings
 from commensura.sheets.source import Source
+from commensura.sheets.studies import Studies
 from commensura.storage import from_json, prepare_to_read, read_json, table_from_record
 
 
@@ -39,6 +43,7 @@ class Results:
     left_out: pd.DataFrame
     not_selected: pd.DataFrame  # rows that are outside this analysis, and not among those
     not_estimable: list[EmptyTable]  # among those left out; they count in the totals
+    empty_rows: pd.DataFrame  # their cells in the sheet
     messages: dict[str, list[str]]
     doubts: Doubts
     model: FittedModel
@@ -64,6 +69,7 @@ class Results:
         unused = table_from_record(conversion["left_out"])
         matching = np.array(studies["selected"], dtype=bool)
         selected = matching[conversion["left_out_positions"]]
+        tables = from_json(NotEstimable, empty).tables if empty else []
         return cls(
             name=settings["name"],
             settings=analysis,
@@ -74,7 +80,8 @@ class Results:
             weights=records["weights"],
             left_out=unused[selected],
             not_selected=unused[~selected],
-            not_estimable=from_json(NotEstimable, empty).tables if empty else [],
+            not_estimable=tables,
+            empty_rows=cells_of(Studies.from_record(studies), tables) if tables else pd.DataFrame(),
             messages=conversion["messages"],
             doubts=from_json(Doubts, conversion["doubts"]),
             model=FittedModel.from_json(records["model"]).as_shown(),
@@ -93,11 +100,31 @@ class Results:
 
     @cached_property
     def metric(self) -> Metric:
-        return self.settings.shown_metric
+        metric = self.settings.shown_metric
+        if not (symbol := self.names.given("yi") or "g" * (self.notation.is_apa and self._is_g)):
+            return metric
+        old, new = f"({metric.symbol})", f"({symbol})"
+        titles = {x: getattr(metric, x).replace(old, new) for x in ("plural", "axis_title")}
+        return replace(metric, symbol=symbol, **titles)
+
+    @property
+    def _is_g(self) -> bool:
+        """Whether every effect on d was corrected for small samples."""
+        corrected = (any(step.removes_bias for step in path.steps) for path in self.methods.paths)
+        return self.settings.metric == "d" and all(corrected)
+
+    @property
+    def notation(self) -> Notation:
+        return Notation(is_apa=self.settings.style == "apa")
+
+    @cached_property
+    def names(self) -> Names:
+        return Names(self.settings.labels)
 
     @cached_property
     def scale(self) -> Scale:
-        return Scale.suiting(self.metric, self.settings.model.level, self.overall)
+        scale = Scale.suiting(self.metric, self.settings.model.level, self.overall)
+        return replace(scale, notation=self.notation)
 
     @property
     def is_exact(self) -> bool:
@@ -124,14 +151,17 @@ class Results:
     @cached_property
     def labels(self) -> list[str]:
         """Each effect's study, and what tells it from the study's other effects."""
-        effects = self.effects
-        shared = effects["study"].duplicated(keep=False)
-        return [
-            f"{study}: {effect}" if effect else f"{study} (row {row})" if several else study
-            for study, effect, row, several in zip(
-                effects["study"], effects["effect"], effects["row"], shared, strict=True
-            )
-        ]
+        model, forest = self.model, self.settings.forest
+        fits = [*model.moderators.values(), *filter(None, [model.regression])]
+        named = [*(name for fit in fits for name in fit.columns), *forest.columns]
+        judged = {name.casefold() for name in self.settings.risk_of_bias}
+        own = [name for name in self.own_columns if name.casefold() not in judged]
+        if not self.has_several_per_study:
+            named = own = []
+        columns = {name: self.column(name) for name in (*named, *own)}
+        # The user's other numbers may be anything, such as a standard error.
+        usable = {x: y for x, y in columns.items() if x in named or y.dtype.kind not in "if"}
+        return row_labels(self.effects, usable, self.names)
 
     @cached_property
     def study_sizes(self) -> "pd.Series[float]":
@@ -140,6 +170,27 @@ class Results:
 
     def column(self, name: str, setting: str = "") -> "pd.Series[Any]":
         return SheetColumns(self.effects, self.sources, self.own_columns).values(name, setting)
+
+    def whole_column(self, name: str, setting: str = "") -> "pd.Series[Any]":
+        """For each effect, and then for each table that gives none."""
+        values, empty = self.column(name, setting), self.empty_rows
+        if not self.not_estimable:
+            return values
+        header = str(values.name)
+        header = header if header in empty else header.removeprefix("reported_")
+        others = empty[header] if header in empty else pd.Series(np.nan, empty.index)
+        return pd.Series([*values.tolist(), *others.tolist()]).infer_objects()
+
+    @cached_property
+    def studies(self) -> "pd.Series[str]":
+        """Of each effect, and then of each table that gives none."""
+        return pd.Series([*self.effects["study"], *(each.study for each in self.not_estimable)])
+
+
+def cells_of(studies: Studies, tables: list[EmptyTable]) -> pd.DataFrame:
+    positions = [each.position for each in tables]
+    ours = studies.rows.drop(columns=studies.other.columns, errors="ignore")
+    return pd.concat([studies.other.iloc[positions], ours.iloc[positions]], axis=1)
 
 
 def effect_anchor(position: int) -> str:

@@ -7,6 +7,7 @@ from typing import Protocol, Self
 from commensura import number_formats as numbers
 from commensura.metrics import METRICS, Metric, includes_null
 from commensura.open_limits import is_one_sided
+from commensura.report.notation import MEDICAL, Notation
 
 
 class Interval(Protocol):
@@ -35,6 +36,7 @@ class Scale:
     metric: Metric
     level: float
     decimals: int = 2
+    notation: Notation = MEDICAL
 
     @classmethod
     def suiting(cls, metric: str | Metric, level: float, result: Interval) -> Self:
@@ -77,7 +79,16 @@ class Scale:
     def header(self) -> str:
         """Of a table's column of bare numbers."""
         suffix = self.metric.suffix.strip()
-        return f"{self.metric.symbol} ({suffix})" if suffix else self.metric.symbol
+        return f"{self.symbol} ({suffix})" if suffix else self.symbol
+
+    @property
+    def symbol(self) -> str:
+        """A metric with no null has a word in its place."""
+        name = self.metric.symbol
+        return self.notation.symbol(name) if self.metric.has_null else name
+
+    def written(self, number: str) -> str:
+        return self.notation.below_one(number) if self.metric.bound <= 1 else number
 
     @property
     def effect_noun(self) -> str:
@@ -115,7 +126,7 @@ class Scale:
                 return f"{round(shown):,}"
             return numbers.limit(shown, self.decimals, most if shown > most / 2 else 0)
         if not self.metric.has_log_axis:
-            return numbers.fixed(shown, self.decimals)
+            return self.written(numbers.fixed(shown, self.decimals))
         if shown is not None and shown >= 1e6:
             return "∞" if shown == math.inf else f"{shown:.0e}"
         if shown is not None and shown < 1e-6:
@@ -125,26 +136,33 @@ class Scale:
     def rounded_limit(self, shown: float | None) -> str:
         """The same, with further decimals where it would read as no effect."""
         if numbers.known(shown) and round(shown, self.decimals) == self.metric.null:
-            return numbers.limit(shown, self.decimals, self.metric.null)
+            return self.written(numbers.limit(shown, self.decimals, self.metric.null))
         return self.rounded(shown)
 
     def span(self, low: float | None, high: float | None) -> str:
         return f"{self.limit(low)} to {self.limit(high)}"
 
+    def limits(self, result: Interval) -> str:
+        return self.notation.limits(self.limit(result.ci_low), self.limit(result.ci_high))
+
+    def between(self, low: str, high: str) -> str:
+        """The confidence interval of something other than an effect."""
+        return f"{self.percent} CI {self.notation.limits(low, high)}"
+
     def range(self, limits: Interval) -> str:
         """A span, with the same on the sibling metric where readers get both."""
-        text = self.span(limits.ci_low, limits.ci_high)
+        text = self.limits(limits)
         if not (sibling := self.sibling):
             return text
         other = self.on_sibling(Estimate(None, limits.ci_low, limits.ci_high))
-        return f"{text} ({sibling.metric.symbol} from {sibling.span(other.ci_low, other.ci_high)})"
+        return f"{text} ({sibling.symbol} from {sibling.span(other.ci_low, other.ci_high)})"
 
     def interval(self, result: Interval, kind: str = "CI") -> str:
-        return f"{self.percent} {kind} {self.span(result.ci_low, result.ci_high)}"
+        return f"{self.percent} {kind} {self.limits(result)}"
 
     def value(self, value: float | None) -> str:
         number = self.number(value) + self.metric.suffix.removeprefix("%")
-        return f"{self.metric.symbol}\u00a0=\u00a0{number}" if self.metric.has_null else number
+        return f"{self.symbol}\u00a0=\u00a0{number}" if self.metric.has_null else number
 
     def effect(self, result: Estimated, kind: str = "CI") -> str:
         """An estimate with its interval, such as "RR = 0.49 (95% CI 0.33 to 0.73)"."""
@@ -153,11 +171,11 @@ class Scale:
             side, limit = (
                 ("most", result.ci_high) if result.ci_low == -math.inf else ("least", result.ci_low)
             )
-            subject = f"{self.metric.symbol} " * self.metric.has_null
+            subject = f"{self.symbol} " * self.metric.has_null
             number = self.limit(limit) + self.metric.suffix.removeprefix("%")
             return f"{subject}at {side} {number} (one-sided {50 * (1 + self.level):g}% limit)"
-        value = self.value(result.estimate)
-        return value if result.ci_low is None else f"{value} ({self.interval(result, kind)})"
+        interval = "" if result.ci_low is None else self.interval(result, kind)
+        return self.notation.with_details(self.value(result.estimate), interval)
 
     def headline(self, result: Estimated, axis_labels: list[str] | None) -> str:
         """Which way the effect goes, in the review's own terms where it has them."""

@@ -246,6 +246,8 @@ class RiskOfBias:
     studies_at_high_risk: int  # in any domain, for any of their effects
     overall: str | None = None  # the column that sums up the others, and is no domain itself
     blank: list[str] = field(default_factory=list)  # the sheet's domains that judge no effect
+    # For each domain, of the tables that give no effect, by their positions in the sheets.
+    of_empty: list[dict[str, Judgement]] = field(default_factory=list)
 
 
 @dataclass(frozen=True)

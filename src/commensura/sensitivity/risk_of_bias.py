@@ -8,6 +8,7 @@ import numpy as np
 import pandas as pd
 
 from commensura.errors import InputError, suggestion
+from commensura.findings import marked
 from commensura.sensitivity.records import Judgement, RiskOfBias, Variant
 from commensura.sensitivity.review import NotRun, Review
 from commensura.wording import quoted, row_ranges
@@ -30,7 +31,9 @@ def worst(judgements: Iterable[Judgement]) -> Judgement:
 
 
 def read_judgements(review: Review, columns: list[str]) -> RiskOfBias:
-    read: dict[str, Any] = {name: _domain(review, name)[review.used].tolist() for name in columns}
+    domains: dict[str, Any] = {name: _domain(review, name) for name in columns}
+    read = {name: each[review.used].tolist() for name, each in domains.items()}
+    empty = np.flatnonzero(marked(review.plan.findings, len(review.used), "no_variation"))
     judged = {name: each for name, each in read.items() if set(each) != {"not judged"}}
     blank = [name for name in (*columns, *_blank_siblings(review, columns)) if name not in judged]
     high = np.isin(list(read.values()), "high").any(axis=0)
@@ -40,6 +43,7 @@ def read_judgements(review: Review, columns: list[str]) -> RiskOfBias:
         studies_at_high_risk=len(set(review.study_codes[review.used][high])),
         overall=next(filter(_is_overall, judged), None),
         blank=[name for name in blank if not _is_overall(name)],
+        of_empty=[{str(at): domains[name].iloc[at] for at in empty} for name in judged],
     )
 
 

@@ -54,6 +54,8 @@ class EmptyTable:
     n1: float
     events2: float
     n2: float
+    position: int = 0  # among all rows of the sheets
+    study_size: float = 0  # with the study's other rows
 
 
 @dataclass(frozen=True)
@@ -81,7 +83,8 @@ def not_estimable(plan: Plan, used: Mask, left_out: pd.DataFrame) -> NotEstimabl
     # The risk is 0 in both groups or 1 in both. Groups of unstated size were taken as equal.
     risk = np.sign(reported_cells(plan.rows.take(rows.index.to_numpy()))[2])
     n1, n2 = (own[name].fillna(own["n"] / 2) for name in ("n1", "n2"))
-    cells = [values.tolist() for values in (risk * n1, n1, risk * n2, n2)]
+    cells = [values.tolist() for values in (risk * n1, n1, risk * n2, n2, rows.index)]
+    cells.append(rows["study"].map(sizes).fillna(0).tolist())
     tables = [EmptyTable(*each) for each in zip(rows["study"], rows["effect"], *cells, strict=True)]
     return NotEstimable(tables, Totals(len(data), len(sizes), round(sizes.sum()) or None))
 

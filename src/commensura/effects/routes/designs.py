@@ -90,7 +90,7 @@ def _standardized(
     factor = formulas.hedges_factor_for_df(df) if settings.hedges_correction else 1.0
     if settings.hedges_correction:
         words = f"{step.words}, corrected for small samples (Hedges 1981)"
-        step = replace(step, words=words, sources=(*step.sources, "hedges1981"))
+        step = replace(step, words=words, sources=(*step.sources, "hedges1981"), removes_bias=True)
     at_zero = variance_at(np.zeros(len(rows)))
     d = estimate("d", rows["value"] * factor, variance_at, step)
     return replace(d, has_hedges_factor=settings.hedges_correction).sampled(

@@ -47,11 +47,13 @@ _HEDGES_G = Step(
     "Hedges' g",
     "Hedges' g (Hedges 1981), with the variance of Hedges & Olkin (1985)",
     ("hedges1981", "hedges1985"),
+    removes_bias=True,
 )
 _REVMAN_G = Step(
     "Hedges' g as RevMan computes it",
     "Hedges' g with RevMan's approximate correction and variance (Deeks et al. 2001)",
     ("deeks2001",),
+    removes_bias=True,
 )
 _POINT_BISERIAL = Step(
     "the point-biserial correlation",

@@ -267,7 +267,12 @@ def _with_heterogeneity(result: Moderator, model: ModeratorFit, overall: Overall
     fit = model.fit
     if fit.df < 1:
         return result
-    result = replace(result, q_residual=fit.q, q_residual_p=float(special.chdtrc(fit.df, fit.q)))
+    result = replace(
+        result,
+        q_residual=fit.q,
+        q_residual_df=int(fit.df),
+        q_residual_p=float(special.chdtrc(fit.df, fit.q)),
+    )
     if model.saturated or (model.subgroups and model.settings.tau2 != "none"):
         return result
     if model.by_level:

@@ -13,7 +13,11 @@ from commensura.report.figures.lettering import text_width, wrapped
 from commensura.report.figures.style import WIDTH
 from commensura.report.scale import Estimated, Scale
 
-Kind = Literal["heading", "note", "point", "comparison", "diamond", "prediction", "not estimable"]
+# A note stands under the axis, and a remark under a group's diamond.
+Kind = Literal[
+    "heading", "note", "remark", "point", "comparison", "diamond", "prediction", "not estimable"
+]
+_ACROSS = ("heading", "note", "remark")  # may run across the columns
 
 _ROW, EXTRA_LINE, GAP, INDENT = 10.5, 8.5, 7.0, 5.0
 _PAGE = 660.0  # points, leaving room on A4 for a caption
@@ -99,7 +103,7 @@ class IntervalLayout:
     def columns(self) -> list[Column]:
         is_mixed = any(getattr(row.result, "is_posterior", False) for row in self.rows)
         kind = "interval" if is_mixed else "CI"
-        estimate = f"{self.scale.metric.symbol} [{self.scale.percent} {kind}]"
+        estimate = f"{self.scale.symbol} [{self.scale.percent} {kind}]"
         return [*self.before, Column(""), Column(estimate), *self.after]
 
     def _texts(self, row: Row) -> list[str]:
@@ -114,7 +118,7 @@ class IntervalLayout:
 
     @cached_property
     def _label_width(self) -> float:
-        labelled = (row for row in self.rows if row.kind not in ("heading", "note"))
+        labelled = (row for row in self.rows if row.kind not in _ACROSS)
         longest = max(text_width(row.label, row.is_bold) for row in labelled) + INDENT + 1
         return min(max(longest, 60), self.widest_label)
 
@@ -122,8 +126,7 @@ class IntervalLayout:
     def lines(self) -> list[Line]:
         lines = []
         for row in self.rows:
-            # A heading or a note may run across the columns.
-            room = WIDTH if row.kind in ("heading", "note") else self._label_width
+            room = WIDTH if row.kind in _ACROSS else self._label_width
             cells = [
                 [text] if column.numeric else wrapped(text, _WIDEST_TEXT, most_lines=3)
                 for column, text in zip(self.columns, self._texts(row), strict=True)
@@ -247,9 +250,9 @@ class IntervalLayout:
         # A heading stays with its first row, and summaries with the row before them.
         groups: list[list[Line]] = []
         for line in self.lines:
-            summary = line.row.kind in ("diamond", "prediction", "note")
+            summary = line.row.kind in ("diamond", "prediction", "note", "remark")
             if groups and (
-                groups[-1][-1].row.kind == "heading" or (summary and len(groups[-1]) < 7)
+                groups[-1][-1].row.kind == "heading" or (summary and len(groups[-1]) < 12)
             ):
                 groups[-1].append(line)
             else:

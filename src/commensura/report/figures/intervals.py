@@ -12,6 +12,7 @@ from commensura.report.figures.interval_layout import (
     Line,
     Row,
 )
+from commensura.report.figures.lettering import text_width
 from commensura.report.figures.style import ACCENT, GREY, INK, JUDGEMENTS, PALE
 
 
@@ -70,7 +71,7 @@ class IntervalPlot(IntervalLayout):
         most = int(right - left) // 24 + 1
         for value, label in effect_ticks(metric, *self.limits, most, self.is_linear).items():
             canvas.line(self.x_of(value), bottom, self.x_of(value), bottom + 3, INK, 0.6)
-            canvas.text(self.x_of(value), bottom + 8.5, label, "center")
+            canvas.text(self.x_of(value), bottom + 8.5, self.scale.written(label), "center")
         title = metric.axis_title if self.is_linear else axis_title(metric)
         canvas.text((left + right) / 2, bottom + 18.5, title, "center")
         if self.ends:
@@ -91,7 +92,14 @@ class IntervalPlot(IntervalLayout):
 
     def _write_row(self, canvas: Canvas, line: Line, middle: float) -> None:
         row = line.row
-        colour = GREY if row.kind == "comparison" else INK
+        colour = GREY if row.kind in ("comparison", "remark") else INK
+        if row.kind in ("heading", "remark"):  # no line runs through its words
+            right = INDENT + max(text_width(text, row.is_bold) for text in line.cells[0])
+            top, bottom = middle - line.text_height / 2 + 1, middle + line.text_height / 2 - 1
+            if right > self.axis[0]:
+                canvas.shape(
+                    [(0, top), (right, top), (right, bottom), (0, bottom)], "white", "none"
+                )
         indent = 0 if row.is_bold or row.kind == "note" else INDENT
         for at, texts in enumerate(line.cells, start=-1):
             for index, text in enumerate(texts):

@@ -26,6 +26,7 @@ from commensura.report.figures.style import (
     drawing,
     plain_plot,
 )
+from commensura.report.scale import Scale
 from commensura.sensitivity.records import Curve, Funnel
 
 MOST_VECTOR_POINTS = 1000  # more are drawn as one picture, which keeps the files small
@@ -92,12 +93,13 @@ def assumption_plot(curve: Curve, metric: Metric) -> list[Drawing]:
     return [page]
 
 
-def funnel_plot(funnel: Funnel, pooled: float, metric: Metric, has_contours: bool) -> list[Drawing]:
+def funnel_plot(funnel: Funnel, pooled: float, scale: Scale, has_contours: bool) -> list[Drawing]:
     """With contours of significance (Peters et al. 2008)."""
     page = drawing(170)
     axes = axes_at(page, 52, 28, WIDTH - 160, 138)
     bottom = 1.1 * max(funnel.null_se)
-    contours = ((2.576, PALE, "0.01 < p < 0.05"), (1.960, "#b4c2d1", "0.05 < p < 0.10"))
+    metric, key = scale.metric, scale.notation.below_one
+    contours = ((2.576, PALE, key("0.01 < p < 0.05")), (1.960, "#b4c2d1", key("0.05 < p < 0.10")))
     for z, colour, label in (*contours, (1.645, "white", None)) * has_contours:
         corners = [0, -z * bottom, z * bottom], [0, bottom, bottom]
         axes.fill(*corners, color=colour, linewidth=0, label=label)

@@ -13,11 +13,11 @@ from typing import Literal, TypeAlias
 
 import numpy as np
 
-from commensura.number_formats import listed, p_statement, percent
+from commensura.number_formats import listed, percent
 from commensura.report.results import Results
 from commensura.report.scale import Estimate
 from commensura.report.text import finding, moderators, risk_of_bias, small_studies, verdicts
-from commensura.report.text.names import column_name, sentences
+from commensura.report.text.names import sentences
 from commensura.sensitivity.records import Judgement
 from commensura.sensitivity.risk_of_bias import of_effects
 from commensura.settings.review import Certainty
@@ -155,7 +155,7 @@ def _inconsistency(results: Results) -> tuple[str, Concern | None]:
             text + f", which includes {_named(results, predicted)}." if predicted else text + "."
         )
     if explaining := [
-        column_name(name)
+        results.names.column(name)
         for name, fit in results.model.moderators.items()
         if moderators.matters(fit)
     ]:
@@ -170,12 +170,12 @@ def _inconsistency(results: Results) -> tuple[str, Concern | None]:
 
 
 def _i2(results: Results) -> str:
-    overall = results.overall
-    text = f"I²\u00a0=\u00a0{percent(overall.i2, 0)}"
-    low, high = (getattr(overall, name, None) for name in ("i2_ci_low", "i2_ci_high"))
-    if high:
-        text += f" ({results.scale.percent} CI {percent(low, 0)} to {percent(high, 0)})"
-    return f"{text}." if overall.q_p is None else f"{text}, {p_statement(overall.q_p)}."
+    overall, notation = results.overall, results.notation
+    text = notation.equals("I²", percent(overall.i2, 0))
+    if overall.i2_ci_high:
+        limits = (percent(each, 0) for each in (overall.i2_ci_low, overall.i2_ci_high))
+        text = notation.with_details(text, results.scale.between(*limits))
+    return f"{text}." if overall.q_p is None else f"{text}, {notation.p(overall.q_p)}."
 
 
 def _sides(results: Results, zones: Counter[int]) -> Iterator[str]:

@@ -101,7 +101,7 @@ def summary_of_findings(review: Review) -> Section:
         for key, header in headers.items()
         if any(key in row for row in rows)
     ]
-    symbols = {each.scale.metric.symbol: each.metric.noun for each in shown if each.metric.has_null}
+    symbols = {each.scale.symbol: each.metric.noun for each in shown if each.metric.has_null}
     note = sentences(
         "CI: confidence interval." * bool(shown),
         *(f"{symbol}: {noun}." for symbol, noun in symbols.items()),

@@ -5,6 +5,7 @@ from collections import Counter
 from itertools import groupby
 
 from commensura.report.blocks import Block, Items, Paragraph, Table, text_column
+from commensura.report.notation import MEDICAL
 from commensura.report.references import works
 from commensura.report.review.certainty import certainty_level
 from commensura.report.review.outcomes import Outcome, Review, named
@@ -19,7 +20,8 @@ def methods(review: Review) -> tuple[list[Block], Items]:
     # Written twice, since whether a year needs a letter depends on all that is cited.
     _blocks(review, first := Citing())
     listed = [work.formatted() for work in works(first.keys)]
-    return _blocks(review, Citing(first.keys)), Items(listed, "references")
+    notation = next((each.results.notation for each in review.outcomes), MEDICAL)
+    return _blocks(review, Citing(first.keys, notation)), Items(listed, "references")
 
 
 def _blocks(review: Review, cite: Citing) -> list[Block]:

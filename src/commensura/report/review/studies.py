@@ -194,16 +194,17 @@ def bias_across_outcomes(review: Review) -> Section:
             continue
         partly += [outcome] * bool(judged.blank and not judged.overall)
         by_outcome[outcome.title] = _tallied(risk_of_bias.by_study(results, judged).values())
-        for name, domain in zip(judged.domains, judged.judgements, strict=True):
-            for study, judgement in zip(results.effects["study"], domain, strict=True):
-                by_domain[risk_of_bias.domain_name(name)][study].append(judgement)
+        whole = risk_of_bias.of_all_rows(results, judged)
+        for name, domain in zip(whole.domains, whole.judgements, strict=True):
+            for study, judgement in zip(results.studies, domain, strict=True):
+                by_domain[results.names.domain(name)][study].append(judgement)
     if not by_outcome:
         return Section("risk-of-bias", "Risk of bias", [])
     overall = _tallied(worst(own.values()) for own in _judgements(review).values())
     counts = listed(
         f"{count:,} {words}" for name, words in RISKS.items() if (count := overall.get(name))
     )
-    text = f"Of the {studies(sum(overall.values()))} with an estimate, we found {counts}, by "
+    text = f"Of the {studies(sum(overall.values()))}, we found {counts}, by "
     text += "the worst of the judgements that each was given."
     then = sentences(
         f"For {_which(partly, review)}, some domains were not judged, so it may be worse."

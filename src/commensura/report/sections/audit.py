@@ -20,7 +20,6 @@ from commensura.report.blocks import (
 )
 from commensura.report.results import Results, effect_anchor
 from commensura.report.sections.effects import effect_column, scale_note
-from commensura.report.text.names import level_name
 
 _MOST_NOT_SELECTED = 20  # rows; a file of many outcomes has hundreds that belong to the others
 
@@ -75,9 +74,12 @@ def _conversions(results: Results) -> Iterator[Block]:
             count_column("Route", range(1, len(routes) + 1)),
             text_column(
                 "Type",
-                (level_name("coefficient_type", name) for name in routes["coefficient_type"]),
+                (
+                    results.names.level("coefficient_type", name)
+                    for name in routes["coefficient_type"]
+                ),
             ),
-            count_column("k", routes["k"]),
+            count_column(results.notation.symbol("k"), routes["k"]),
             text_column("Conversion", routes["route"]),
         ],
         anchors=[f"route-{place}" for place in range(1, len(routes) + 1)],
@@ -96,7 +98,9 @@ def _conversions(results: Results) -> Iterator[Block]:
             *[text_column("Assumptions", effects["assumptions"])] * bool(assumed),
             effect_column(scale.header, scale, results.observed),
             number_column(
-                "SE", np.sqrt(effects["vi"]), lambda se: numbers.fixed(se, scale.decimals)
+                results.notation.symbol("SE"),
+                np.sqrt(effects["vi"]),
+                lambda se: numbers.fixed(se, scale.decimals),
             ),
         ],
         anchors=[effect_anchor(position) for position in range(len(effects))],

@@ -116,8 +116,13 @@ def _versions_table(results: Results) -> Table:
         count_column("Studies", (v.n_studies for v in versions)),
         *estimates,
         *([] if one_level else [number_column("Level", levels, "{:g}".format)]),
-        *[number_column("p", (v.p for v in versions), numbers.p_value)] * has_tests,
-        number_column("I²", (v.i2 for v in versions), numbers.percent),
+        *[
+            number_column(
+                results.notation.symbol("p"), (v.p for v in versions), results.notation.p_value
+            )
+        ]
+        * has_tests,
+        number_column(results.notation.symbol("I²"), (v.i2 for v in versions), numbers.percent),
     ]
     intervals = f", with {scale.percent} intervals" * one_level
     return Table("versions", f"Every version, the newest first{intervals}.", columns)

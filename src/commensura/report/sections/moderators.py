@@ -33,12 +33,14 @@ from commensura.report.sections.effects import (
     result_row,
     scale_note,
     sibling_columns,
+    test_columns,
 )
 from commensura.report.sections.forest.figures import Forest
 from commensura.report.sections.interactions import interaction_blocks, interaction_tables
+from commensura.report.sections.moderator_summary import summary_table
 from commensura.report.sections.pooled_effect import orchard_key
 from commensura.report.text import moderators as words
-from commensura.report.text.names import capitalized, cell_text, column_name, level_name, sentences
+from commensura.report.text.names import capitalized, sentences
 from commensura.report.text.random_effects import correlations
 
 _MOST_PAIRS_PRINTED = 15
@@ -65,29 +67,39 @@ def moderator_figures(results: Results, forest: Forest) -> tuple[list[Figure], l
             draw = _orchard_figure
         if figure := draw(results, key, name, moderator):
             is_new = name != forest.grouped_by or forest.is_long or is_orchard
+            is_new &= words.matters(moderator) or not results.notation.is_apa  # which has a table
             (main if is_new and len(main) < _MOST_FIGURES_IN_MAIN_PART else rest).append(figure)
     return main, rest
 
 
 def moderators(results: Results, figures: list[Figure]) -> Section:
-    fits = {key: (capitalized(column_name(name)), fit) for key, name, fit in _numbered(results)}
+    fits = {
+        key: (capitalized(results.names.column(name)), fit) for key, name, fit in _numbered(results)
+    }
     if "multivariate" in fits:
         fits["multivariate"] = "Multivariate model", fits["multivariate"][1]
     if regression := results.model.regression:
         fits["regression"] = "Joint regression", regression
+    tables: list[Block] = []
+    is_apa = results.notation.is_apa
+    if is_apa:
+        tables += summary_table(results, (each[1:] for each in _numbered(results)))
+        tables += _regression_table(results)
     paragraphs = [
         Paragraph(
             words.verdict(results, fit),
             f"{title}.",
-            see=[f"figure-{key}", f"table-{key}"],
+            see=[f"figure-{key}", f"table-{key}"]
+            if key == "regression" or not is_apa
+            else ["table-moderators", f"figure-{key}"],
             then=sentences(
-                words.details(results, fit), correlations(fit) * (key == "multivariate")
+                words.details(results, fit), correlations(results, fit) * (key == "multivariate")
             ),
         )
         for key, (title, fit) in fits.items()
     ]
     return Section(
-        "moderators", "Moderators", [*paragraphs, *figures, *interaction_blocks(results)]
+        "moderators", "Moderators", [*paragraphs, *tables, *figures, *interaction_blocks(results)]
     )
 
 
@@ -106,35 +118,43 @@ def _orchard_figure(results: Results, key: str, name: str, moderator: Moderator)
     levels = words.column_values(results, moderator, name)
     y, v = (results.effects[column].to_numpy(dtype=float) for column in ("yi", "vi"))
     trees = [
-        Tree(_level(name, level), term, y[levels == level], v[levels == level])
+        Tree(_level(results, name, level), term, y[levels == level], v[levels == level])
         for level, term in moderator.terms.items()
         if term.estimate is not None
     ]
-    caption = f"The {_mean(results)} by {column_name(name)}. {orchard_key(results)}"
+    caption = f"The {_mean(results)} by {results.names.column(name)}. {orchard_key(results)}"
     if moderator.p is not None:
-        caption += f" The test of their differences gives {words.test_statement(moderator)}."
-    alternative = f"The effects and the means of {len(trees)} levels of {column_name(name)}."
+        caption += (
+            f" The test of their differences gives {words.test_statement(results, moderator)}."
+        )
+    alternative = (
+        f"The effects and the means of {len(trees)} levels of {results.names.column(name)}."
+    )
     return Figure(key, caption, alternative, partial(orchard_plot, trees, results.scale))
 
 
 def _levels_figure(results: Results, key: str, name: str, moderator: Moderator) -> Figure | None:
     rows = [
-        result_row(results, "point", _level(name, level), term, str(term.k))
+        result_row(results, "point", _level(results, name, level), term, str(term.k))
         for level, term in moderator.terms.items()
         if term.estimate is not None
     ]
     if len(rows) < 2:
         return None
     after = [*sibling_columns(results), Column("Effects")]
-    title = capitalized(column_name(name))
+    title = capitalized(results.names.column(name))
     plot = IntervalPlot(
         rows, results.scale, title[:40], after=after, reference=results.overall, widest_label=180
     )
-    caption = f"The {_mean(results)} by {column_name(name)}. The band is the overall interval."
+    caption = (
+        f"The {_mean(results)} by {results.names.column(name)}. The band is the overall interval."
+    )
     if moderator.p is not None:
-        caption += f" The test of their differences gives {words.test_statement(moderator)}."
+        caption += (
+            f" The test of their differences gives {words.test_statement(results, moderator)}."
+        )
     return Figure(
-        key, caption, f"The means of {len(rows)} levels of {column_name(name)}.", plot.draw
+        key, caption, f"The means of {len(rows)} levels of {results.names.column(name)}.", plot.draw
     )
 
 
@@ -142,8 +162,8 @@ def _mean(results: Results) -> str:
     return "mean effect" if results.metric.has_null else f"pooled {results.metric.noun}"
 
 
-def _level(column: str, level: str) -> str:
-    name = level_name(column, level)
+def _level(results: Results, column: str, level: str) -> str:
+    name = results.names.level(column, level)
     return name if name == level else capitalized(name)
 
 
@@ -152,7 +172,7 @@ def _slope_figure(results: Results, key: str, name: str, moderator: Moderator) -
         return None
     x = moderator_values(results.effects, name).to_numpy(dtype=float)
     x, y, v = np.array([x, results.effects["yi"], results.effects["vi"]])[:, ~np.isnan(x)]
-    weights, shown = 1 / (v + (moderator.tau2 or 0)), column_name(name)
+    weights, shown = 1 / (v + (moderator.tau2 or 0)), results.names.column(name)
     return Figure(
         key,
         f"Effects against {shown}, with the fitted line and its {results.scale.percent} band. "
@@ -167,7 +187,7 @@ def moderator_tables(results: Results) -> tuple[list[Block], list[Table]]:
     blocks: list[Block] = []
     behind_figures: list[Table] = []
     for key, name, moderator in _numbered(results):
-        title = capitalized(column_name(name))
+        title = capitalized(results.names.column(name))
         if moderator.reason:
             blocks.append(Paragraph(f"Not tested. {moderator.reason}", f"{title}."))
         if moderator.kind == "numeric":
@@ -176,14 +196,12 @@ def moderator_tables(results: Results) -> tuple[list[Block], list[Table]]:
         elif len(moderator.terms) > 1:
             table = _levels(results, key, name, moderator)
             (blocks if _has_own_variances(results, moderator) else behind_figures).append(table)
-            blocks += _correlations(key, name, moderator)
+            blocks += _correlations(results, key, name, moderator)
             blocks += _pairs(results, key, name, moderator)
-    if regression := results.model.regression:
-        if regression.reason:
-            blocks.append(Paragraph(f"Not tested. {regression.reason}", "Joint regression."))
-        blocks += _coefficients(
-            results, "regression", regression, words.term_names(results, regression)
-        )
+    if (regression := results.model.regression) and regression.reason:
+        blocks.append(Paragraph(f"Not tested. {regression.reason}", "Joint regression."))
+    if not results.notation.is_apa:
+        blocks += _regression_table(results)
     return [*blocks, *interaction_tables(results)], behind_figures
 
 
@@ -196,23 +214,31 @@ def _has_own_variances(results: Results, moderator: Moderator) -> bool:
     return bool(moderator.structure) or (is_asked and is_apart)
 
 
-def _correlations(key: str, name: str, moderator: Moderator) -> Iterator[Table]:
+def _correlations(results: Results, key: str, name: str, moderator: Moderator) -> Iterator[Table]:
     if any(each.correlation is not None for each in moderator.correlations or ()):
         pairs = moderator.correlations or []
         columns = [
             text_column(
-                "Pair", (f"{_level(name, x.first)} and {_level(name, x.second)}" for x in pairs)
+                "Pair",
+                (
+                    f"{_level(results, name, x.first)} and {_level(results, name, x.second)}"
+                    for x in pairs
+                ),
             ),
             number_column(
                 "Correlation", (x.correlation for x in pairs), lambda r: numbers.fixed(r, 2)
             ),
             count_column("Studies with both", (each.n_studies for each in pairs)),
         ]
-        caption = (
-            f"{capitalized(column_name(name))}: how the true effects correlate across studies."
-        )
+        title = capitalized(results.names.column(name))
+        caption = f"{title}: how the true effects correlate across studies."
         note = "One correlation was estimated for all pairs." * (moderator.structure == "common")
         yield Table(f"{key}-correlations", caption, columns, note=note)
+
+
+def _regression_table(results: Results) -> Iterator[Block]:
+    if fit := results.model.regression:
+        yield from _coefficients(results, "regression", fit, words.term_names(results, fit))
 
 
 def _notes(moderator: Moderator) -> list[TableColumn]:
@@ -223,23 +249,25 @@ def _notes(moderator: Moderator) -> list[TableColumn]:
 def _residual(results: Results, moderator: Moderator) -> str:
     if moderator.q_residual_p is None:
         return ""
-    q = numbers.fixed(moderator.q_residual, 2)
-    measures = f"Q\u00a0=\u00a0{q}, {numbers.p_statement(moderator.q_residual_p)}"
+    notation = results.notation
+    measures = notation.test(
+        "Q", moderator.q_residual, moderator.q_residual_p, moderator.q_residual_df
+    )
     if moderator.tau2 is not None and results.model.settings.tau2 != "none":
         measures += f"; τ²\u00a0=\u00a0{numbers.significant(moderator.tau2)}"
         if moderator.tau2_ci_high:
             low, high = map(numbers.significant, (moderator.tau2_ci_low, moderator.tau2_ci_high))
-            measures += f" ({results.scale.percent} CI {low} to {high})"
+            measures = notation.with_details(measures, results.scale.between(low, high))
     return f"The heterogeneity that remains: {measures}."
 
 
 def _levels(results: Results, key: str, name: str, moderator: Moderator) -> Table:
     terms, scale = list(moderator.terms.values()), results.scale.finer
     columns = [
-        text_column("Level", (_level(name, level) for level in moderator.terms)),
-        count_column("k", (term.k for term in terms)),
+        text_column("Level", (_level(results, name, level) for level in moderator.terms)),
+        count_column(results.notation.symbol("k"), (term.k for term in terms)),
         *estimate_columns(scale, terms),
-        number_column("SE", (term.se for term in terms)),
+        number_column(results.notation.symbol("SE"), (term.se for term in terms)),
     ]
     if _has_own_variances(results, moderator):
         columns += [
@@ -249,8 +277,10 @@ def _levels(results: Results, key: str, name: str, moderator: Moderator) -> Tabl
         ]
     if sibling := scale.sibling:
         others = [scale.on_sibling(term) for term in terms]
-        columns += estimate_columns(sibling, others, f"As {sibling.metric.symbol}")[:1]
-    caption = f"The {_mean(results)} by {column_name(name)}, with {scale.percent} intervals."
+        columns += estimate_columns(sibling, others, f"As {sibling.symbol}")[:1]
+    caption = (
+        f"The {_mean(results)} by {results.names.column(name)}, with {scale.percent} intervals."
+    )
     return Table(key, caption, [*columns, *_notes(moderator)], note=scale_note(scale, "The SE is"))
 
 
@@ -262,18 +292,26 @@ def _pairs(results: Results, key: str, name: str, moderator: Moderator) -> Itera
         scale = replace(scale, decimals=3)
     kind, sign = ("Ratio", "÷") if scale.metric.has_log_axis else ("Difference", "−")
     caption = (
-        f"{capitalized(column_name(name))}: the {kind.lower()} between each two levels in their "
-        f"{scale.metric.noun}. The {scale.percent} intervals are not adjusted for multiplicity."
+        f"{capitalized(results.names.column(name))}: the {kind.lower()} between each two levels "
+        f"in their {scale.metric.noun}. The {scale.percent} intervals are not adjusted for "
+        "multiplicity."
     )
     if len(pairs) > _MOST_PAIRS_PRINTED:
         caption += f" These are the 5 clearest of {len(pairs)} pairs; model.json has all."
         pairs = sorted(pairs, key=lambda pair: pair.p or 0)[:5]
-    compared = (f"{_level(name, pair.first)} {sign} {_level(name, pair.second)}" for pair in pairs)
+    compared = (
+        f"{_level(results, name, pair.first)} {sign} {_level(results, name, pair.second)}"
+        for pair in pairs
+    )
     columns = [
         text_column("Comparison", compared),
         *estimate_columns(scale, pairs, kind),
-        number_column("p", (pair.p for pair in pairs), numbers.p_value),
-        number_column("p (Holm)", (pair.p_holm for pair in pairs), numbers.p_value),
+        *test_columns(results, pairs),
+        number_column(
+            f"{results.notation.symbol('p')} (Holm)",
+            (pair.p_holm for pair in pairs),
+            results.notation.p_value,
+        ),
     ]
     yield Table(f"{key}-pairs", caption, columns, note=_residual(results, moderator))
 
@@ -285,25 +323,28 @@ def _coefficients(
         return
     show = numbers.aligned(term.se for term in terms if term.se)
     headers = {"estimate": "Coefficient", "ci_low": "Lower", "ci_high": "Upper", "se": "SE"}
+    if results.notation.is_apa:
+        headers |= {"estimate": results.notation.symbol("b"), "se": results.notation.symbol("SE")}
     columns = [
         text_column("Term", (names[name] for name in moderator.terms)),
         *(
             number_column(text, (getattr(t, name) for t in terms), show)
             for name, text in headers.items()
         ),
-        number_column("p", (term.p for term in terms), numbers.p_value),
+        *test_columns(results, terms),
         *_notes(moderator),
     ]
     caption = (
-        f"The regression of the {results.scale.pooled_on} on {words.subject(moderator)}: "
+        f"The regression of the {results.scale.pooled_on} on {words.subject(results, moderator)}: "
         f"{numbers.counted(moderator.k, 'effect')}, with {results.scale.percent} intervals."
     )
     references = (
-        f"The reference for {column_name(column)} is {level_name(column, level)}."
+        f"The reference for {results.names.column(column)} is {results.names.level(column, level)}."
         for column, level in moderator.reference.items()
     )
     centres = (
-        f"{capitalized(column_name(column))} is measured from {cell_text(column, centre)}."
+        f"{capitalized(results.names.column(column))} is measured from "
+        f"{results.names.cell(column, centre)}."
         for column, centre in (moderator.centres or {}).items()
     )
     note = sentences(*references, *centres, _residual(results, moderator))

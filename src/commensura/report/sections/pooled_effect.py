@@ -36,7 +36,7 @@ def pooled_effect(results: Results) -> Section:
         Paragraph(
             finding.pooled(results),
             see=["figure-forest", "table-model"],
-            then=finding.uncorrected(results),
+            then=sentences(finding.meaning(results), finding.uncorrected(results)),
         ),
         Paragraph(
             sentences(*(part(results) for part in variation)),
@@ -60,7 +60,8 @@ def pooled_effect(results: Results) -> Section:
 def orchard_key(results: Results) -> str:
     return (
         f"The thick line is the {results.scale.percent} confidence interval, and the thin one the "
-        "prediction interval. Larger circles are more precise. k counts the effects, and in "
+        "prediction interval. Larger circles are more precise. "
+        f"{results.notation.symbol('k')} counts the effects, and in "
         "brackets the studies."
     )
 
@@ -82,15 +83,19 @@ def _by_level(results: Results) -> Iterator[Block]:
     def known(values: dict[str, float], total: float | None) -> list[float | None]:
         return [*(None if name in held else values[name] for name in names), total]
 
-    titles = (capitalized(level_title(results.model, name)) for name in names)
+    titles = (capitalized(level_title(results, name)) for name in names)
     columns = [
         text_column("Level", [*titles, "Total"]),
         count_column("Groups", [*(groups[name] for name in names), None]),
         number_column("Variance", known(overall.variances, overall.tau2), numbers.significant),
-        number_column("I²", known(overall.i2_by_level, overall.i2), numbers.percent),
+        number_column(
+            results.notation.symbol("I²"), known(overall.i2_by_level, overall.i2), numbers.percent
+        ),
     ]
     note = sentences(
-        "A level's I² is its share of all the variance, with that of sampling.",
+        results.notation.phrase(
+            "A level's I² is its share of all the variance, with that of sampling."
+        ),
         "A level with no value could not be estimated." * bool(held),
         scale_note(results.scale, "Variances are"),
     )
@@ -101,18 +106,26 @@ def model_table(results: Results) -> Table:
     overall, scale = results.overall, results.scale.finer
     is_common = results.model.settings.tau2 == "none"  # then τ² is assumed, and not estimated
     columns = [
-        count_column("k", [overall.k]),
+        count_column(results.notation.symbol("k"), [overall.k]),
         *estimate_columns(scale, [overall]),
-        number_column("SE", [overall.se], lambda se: numbers.fixed(se, scale.decimals)),
-        *[number_column("p", [overall.p], numbers.p_value)] * (overall.p is not None),
+        number_column(
+            results.notation.symbol("SE"),
+            [overall.se],
+            lambda se: numbers.fixed(se, scale.decimals),
+        ),
+        *[number_column(results.notation.symbol("p"), [overall.p], results.notation.p_value)]
+        * (overall.p is not None),
         number_column("τ²", [None if is_common else overall.tau2], numbers.significant),
-        number_column("I²", [overall.i2], numbers.percent),
-        number_column("H²", [overall.h2], lambda value: numbers.fixed(value, 2)),
-        number_column("Q", [overall.q]),
+        number_column(results.notation.symbol("I²"), [overall.i2], numbers.percent),
+        number_column(
+            results.notation.symbol("H²"), [overall.h2], lambda value: numbers.fixed(value, 2)
+        ),
+        number_column(results.notation.symbol("Q"), [overall.q]),
         effect_column("PI lower", scale, [overall.pi_low], is_limit=True),
         effect_column("PI upper", scale, [overall.pi_high], is_limit=True),
     ]
     test = {"z": "z", "t": "t"}.get(name := results.model.settings.test) or value_name("test", name)
+    test = results.notation.phrase(test)
     degrees = f" on {numbers.degrees(overall.df)} degrees of freedom" if overall.df else ""
     caption = f"The overall model, with a {test} test{degrees} and {scale.percent} intervals."
     if results.is_exact and overall.q is None:
@@ -120,7 +133,7 @@ def model_table(results: Results) -> Table:
     elif overall.p is None:
         caption = f"The overall model, with {scale.percent} {test} intervals{degrees}."
     note = sentences(
-        "k: effects. PI: prediction interval.",
+        f"{results.notation.symbol('k')}: effects. PI: prediction interval.",
         "A common-effect model estimates no τ²." * is_common,
         scale_note(scale, "The SE is" if is_common else "The SE and τ² are"),
     )

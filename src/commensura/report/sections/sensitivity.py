@@ -147,14 +147,14 @@ def _funnel_figure(results: Results) -> list[Figure]:
     is_wanted = results.metric.has_null and "small_study" not in results.settings.sensitivity.skip
     if len(funnel.y) < 3 or not is_wanted:
         return []
-    caption = small_studies.funnel_caption(funnel)
+    caption = small_studies.funnel_caption(results)
     uncorrected = results.sensitivity.uncorrected if funnel.uncorrected else None
     caption += " The effects are not corrected for unreliability or range." * bool(uncorrected)
     if results.model.settings.pooling == "peto":
         caption += " The points are ordinary odds ratios, where the forest plot has Peto's."
     pooled = (uncorrected or results.overall).estimate
     draw = partial(
-        plots.funnel_plot, funnel, pooled, results.metric, small_studies.has_contours(funnel)
+        plots.funnel_plot, funnel, pooled, results.scale, small_studies.has_contours(funnel)
     )
     alternative = f"Funnel plot of {len(funnel.y):,} studies. {small_studies.asymmetry(results)}"
     return [Figure("funnel", caption, alternative, draw)]

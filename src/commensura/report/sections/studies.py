@@ -20,11 +20,10 @@ from commensura.report.blocks import (
 from commensura.report.figures.plots import judgement_bars
 from commensura.report.figures.style import JUDGEMENTS
 from commensura.report.results import Results
+from commensura.report.sections.forest.figures import Forest
 from commensura.report.text import finding, risk_of_bias
 from commensura.report.text.names import (
     capitalized,
-    cell_text,
-    level_name,
     sentences,
 )
 from commensura.sensitivity.records import RiskOfBias
@@ -36,12 +35,12 @@ _MOST_TYPES_NAMED = 5
 _LONGEST_DESCRIPTION = 40
 
 
-def included_studies(results: Results) -> Section:
+def included_studies(results: Results, forest: Forest) -> Section:
     opening, *details = _overview(results)
     see = ["figure-forest"] * bool(results.not_estimable) + ["table-studies"]
     blocks: list[Block] = [Paragraph(opening, see=see, then=sentences(*details))]
     if results.overall.n_studies <= MOST_STUDIES_IN_MAIN_PART:
-        blocks += characteristics(results)
+        blocks += characteristics(results, forest)
     if judged := results.sensitivity.risk_of_bias:
         blocks += _risk_of_bias(results, judged)
     return Section("studies", "Included studies", blocks)
@@ -49,7 +48,7 @@ def included_studies(results: Results) -> Section:
 
 def _overview(results: Results) -> list[str]:
     effects, sizes = results.effects, results.study_sizes.dropna()
-    opening = f"The review includes {finding.evidence(results)}"
+    opening = f"The review {results.notation.tense('includes')} {finding.evidence(results)}"
     if (
         "year" in effects
         and not results.not_estimable
@@ -61,8 +60,8 @@ def _overview(results: Results) -> list[str]:
     subject = "Among those with an estimate, samples" if results.not_estimable else "Samples"
     if sizes.nunique() > 1:
         parts.append(
-            f"{subject} range from {sizes.min():,.0f} to {sizes.max():,.0f}, with a median of "
-            f"{sizes.median():,.0f}."
+            f"{subject} {results.notation.tense('range')} from {sizes.min():,.0f} to "
+            f"{sizes.max():,.0f}, with a median of {sizes.median():,.0f}."
         )
     if len(sizes) and results.may_overlap:
         parts.append("Only the largest sample of each study is counted.")
@@ -74,7 +73,7 @@ def _overview(results: Results) -> list[str]:
     counts = effects[COEFFICIENT_TYPE].value_counts()
     if 1 < len(counts) <= _MOST_TYPES_NAMED:
         kinds = (
-            f"{level_name(COEFFICIENT_TYPE, str(name))} ({counted(k, 'effect')})"
+            f"{results.names.level(COEFFICIENT_TYPE, str(name))} ({counted(k, 'effect')})"
             for name, k in counts.items()
         )
         parts.append(f"The kinds of statistic, or coefficient types, are {listed(kinds)}.")
@@ -85,11 +84,13 @@ def _overview(results: Results) -> list[str]:
     return parts
 
 
-def characteristics(results: Results) -> list[Table]:
-    """None where the sheet says no more of the studies than the forest plot does."""
-    study = results.effects["study"]
-    members = study.groupby(study, sort=False).indices
-    positions = [members[name] for name in results.study_sizes.index]
+def characteristics(results: Results, forest: Forest | None = None) -> list[Table]:
+    """In the forest plot's order; none where the sheet says no more than that plot does."""
+    order = (forest or Forest(results)).study_order
+    members = results.studies.groupby(results.studies).indices
+    positions = [members[name] for name in order]
+    sizes = results.study_sizes.to_dict()
+    sizes |= {each.study: each.study_size for each in results.not_estimable if each.study_size}
 
     def described(header: str, texts: list[str]) -> TableColumn:
         distinct = (
@@ -97,26 +98,28 @@ def characteristics(results: Results) -> list[Table]:
         )
         return text_column(header, ("; ".join(x) if len(x) <= 3 else "various" for x in distinct))
 
-    columns = [text_column("Study", results.study_sizes.index)]
+    columns = [text_column("Study", order)]
     if results.study_sizes.notna().any():
-        columns.append(count_column("Participants", results.study_sizes))
+        columns.append(count_column("Participants", map(sizes.get, order)))
     if results.has_several_per_study:
-        columns.append(count_column("Effects", map(len, positions)))
-    shown = {name: results.column(name, "forest") for name in _descriptive_columns(results)}
+        counts = (sum(int(at < len(results.effects)) for at in own) for own in positions)
+        columns.append(count_column("Effects", counts))
+    shown = {name: results.whole_column(name, "forest") for name in _descriptive_columns(results)}
     if results.effects[COEFFICIENT_TYPE].nunique() > 1:
         shown[COEFFICIENT_TYPE] = results.effects[COEFFICIENT_TYPE]
     elif results.data["design"].nunique() > 1:
         shown.setdefault("design", results.data["design"])
     for name, values in shown.items():
-        texts = [cell_text(name, value) for value in values.tolist()]
-        columns.append(described(capitalized(name.replace("_", " ")), texts))
+        texts = [results.names.cell(name, value) for value in values.tolist()]
+        texts += [""] * (len(results.studies) - len(texts))
+        header = results.names.given(name) or name.replace("_", " ")
+        columns.append(described(capitalized(header), texts))
     judged = results.sensitivity.risk_of_bias
     if judged and judged.domains:
         overall = risk_of_bias.by_study(results, judged)
         header = "Risk of bias" + ", where judged" * bool(judged.blank and not judged.overall)
-        columns.append(text_column(header, (overall[name] for name in results.study_sizes.index)))
-    which = "studies with an estimate" if results.not_estimable else "included studies"
-    table = Table("studies", f"Characteristics of the {which}.", columns)
+        columns.append(text_column(header, (overall[name] for name in order)))
+    table = Table("studies", "Characteristics of the included studies.", columns)
     return [table] if shown or (judged and judged.domains) else []
 
 
@@ -156,10 +159,11 @@ def _risk_of_bias(results: Results, judged: RiskOfBias) -> Iterator[Block]:
     yield Paragraph(text, "Risk of bias.", see=["figure-risk-of-bias"])
     if not judged.domains:
         return
-    members = results.effects.groupby("study").indices.values()
+    members = results.studies.groupby(results.studies).indices.values()
+    whole = risk_of_bias.of_all_rows(results, judged)
     by_study = {
-        risk_of_bias.domain_name(name): [worst(domain[at] for at in own) for own in members]
-        for name, domain in zip(judged.domains, judged.judgements, strict=True)
+        results.names.domain(name): [worst(domain[at] for at in own) for own in members]
+        for name, domain in zip(whole.domains, whole.judgements, strict=True)
     }
     if len(by_study) > 1:
         by_study["Worst judgement"] = list(risk_of_bias.by_study(results, judged).values())

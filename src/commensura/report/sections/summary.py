@@ -1,10 +1,11 @@
 """The first page: the finding, the forest plot where it fits, and what was checked."""
 
+from collections import Counter
 from collections.abc import Collection, Iterator
 
 from commensura.effects.coefficient_types import other_estimands
 from commensura.models.moderators.variables import COEFFICIENT_TYPE
-from commensura.number_formats import counted, listed, p_statement
+from commensura.number_formats import counted, listed
 from commensura.report.blocks import Block, Check, Checks, Heading, Paragraph, Section, Status
 from commensura.report.results import Results
 from commensura.report.sections.forest.figures import Forest
@@ -19,7 +20,7 @@ from commensura.report.text import (
     small_studies,
     verdicts,
 )
-from commensura.report.text.names import column_name, level_name, sentences, some, studies
+from commensura.report.text.names import sentences, some, studies
 from commensura.report.text.random_effects import means_in_brief
 
 _TALLEST_FIRST = 360.0  # points; a taller forest plot would push the checks off the page
@@ -100,13 +101,15 @@ def _moderators(results: Results) -> Iterator[Check]:
     tested = dict(results.model.moderators)
     if len((types := tested.pop(COEFFICIENT_TYPE)).terms) > 1:
         text = moderators.types_in_brief(results)
-        if other := [level_name(COEFFICIENT_TYPE, name) for name in other_estimands(types.terms)]:
+        if other := [
+            results.names.level(COEFFICIENT_TYPE, name) for name in other_estimands(types.terms)
+        ]:
             text += f" The {listed(other)} do not estimate the same quantity as the rest."
         is_caution = other or moderators.matters(types)
         yield Check("Coefficient type", text, "caution" if is_caution else "neutral")
     if fit := results.model.multivariate:
         text = sentences(moderators.verdict(results, fit), means_in_brief(results, fit))
-        title = f"By {column_name(fit.columns[0])}"
+        title = f"By {results.names.column(fit.columns[0])}"
         yield Check(title, text, see=("figure-multivariate", "table-multivariate"))
     regression = results.model.regression
     found = (regression and regression.interactions) or []
@@ -117,20 +120,8 @@ def _moderators(results: Results) -> Iterator[Check]:
     tested = {
         x: y for x, y in tested.items() if moderators.matters(y) or x.casefold() not in involved
     }
-    parts: list[str] = []
-    for verb in ("varies", "may vary", "does not clearly vary"):
-        names = [
-            f"{column_name(name)} ({p_statement(each.p)})"
-            for name, each in tested.items()
-            if each.p is not None and moderators.verb(results, each) == verb
-        ]
-        if names:
-            parts.append(
-                f"{'It' if parts else f'The {results.scale.effect_noun}'} {verb} with "
-                f"{some(names, 4, 'or' if 'not' in verb else 'and')}."
-            )
-    if parts:
-        yield Check("Moderators", sentences(*parts))
+    if text := moderators.in_brief(results, list(tested.values())):
+        yield Check("Moderators", text)
     if regression and found:
         texts = [interactions.verdict(results, regression, each, in_brief=True) for each in found]
         if len(clear := list(filter(moderators.matters, found))) == 1:
@@ -201,6 +192,8 @@ def _risk_of_bias(results: Results) -> Iterator[Check]:
     refit = verdicts.furthest(results, verdict.family).result
     assert refit
     left_out = f"the results of {studies(high)}" if results.has_several_per_study else studies(high)
+    if Counter(risk_of_bias.by_study(results, judged).values())["high"] > high:
+        left_out += " with an estimate"
     text += f" Without {left_out} at high risk, {results.scale.effect(refit)}"
     text += ": a larger change than chance explains" * bool(verdict.rules)
     text += ": a large change, which may or may not be chance" * verdict.inconclusive

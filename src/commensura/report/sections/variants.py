@@ -179,9 +179,11 @@ def _single_studies(results: Results) -> Iterator[Block]:
         number_column("Residual", (s.residual for s in studies), lambda x: numbers.fixed(x, 2)),
         number_column("Cook's distance", (each.cooks_distance for each in studies)),
         number_column("Hat value", (each.hat for each in studies)),
-        effect_column(f"{scale.metric.symbol} without", scale.finer, (s.estimate for s in studies)),
+        effect_column(f"{scale.symbol} without", scale.finer, (s.estimate for s in studies)),
         number_column("τ² without", tau2, numbers.significant),
-        number_column("I² without", (each.i2 for each in studies), numbers.percent),
+        number_column(
+            f"{scale.notation.symbol('I²')} without", (each.i2 for each in studies), numbers.percent
+        ),
     ]
     note = sentences(
         f"These move the estimate{' or τ²' * is_random} most, or have the largest residuals beyond "

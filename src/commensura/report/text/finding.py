@@ -3,14 +3,17 @@
 import math
 
 import numpy as np
+from scipy import special
 
 from commensura import number_formats as numbers
+from commensura.effects.shared_controls.empty_arms import JOINED_CELLS
 from commensura.metrics import includes_null
-from commensura.models.records import AbsoluteEffect, Posterior
-from commensura.number_formats import counted, p_statement, percent
+from commensura.models.records import AbsoluteEffect, ChiSquare, Contrast, OverallResult, Posterior
+from commensura.number_formats import counted, percent
 from commensura.open_limits import is_one_sided
 from commensura.report.results import Results
-from commensura.report.scale import Estimate, Scale
+from commensura.report.scale import Estimate, Estimated, Scale
+from commensura.report.text import direction
 from commensura.report.text.names import sentences, studies
 from commensura.report.text.random_effects import parts_of_tau2
 from commensura.sensitivity.records import Share
@@ -43,18 +46,29 @@ def _of_one_group(results: Results) -> str:
     return sentences(text, median * bool(results.metric.link.undoes), spread)
 
 
+def _widest(results: Results) -> Estimated:
+    """Of two intervals, the wider says what may be claimed."""
+    overall = results.overall
+    z = overall.z_interval if results.model.settings.test == "knha" else None
+    return Estimate(overall.estimate, z.ci_low, z.ci_high) if z else overall
+
+
 def answer(results: Results) -> str:
     if not results.metric.has_null:
         return _of_one_group(results)
     overall, scale, labels = results.overall, results.scale, results.settings.axis_labels
-    # Of two intervals, the wider says what may be claimed.
-    z = overall.z_interval if results.model.settings.test == "knha" else None
-    widest = Estimate(overall.estimate, z.ci_low, z.ci_high) if z else overall
+    widest = _widest(results)
     effect, is_settled = _named_effect(results), not includes_null(widest.ci_low, widest.ci_high)
-    by_z = f"; the normal interval is wider, {scale.span(z.ci_low, z.ci_high)}" if z else ""
-    parts = [f"{scale.headline(widest, labels)}: {effect}, from {evidence(results)}{by_z}."]
-    parts.append(not_estimable(results))
-    if labels and not is_settled:
+    by_z = f"; the normal interval is wider, {scale.limits(widest)}" * (widest is not overall)
+    headline, has_groups = scale.headline(widest, labels), results.settings.group_labels
+    # Beside the user's own words for the two sides, "group 1" would add only a riddle.
+    if (has_groups or not labels) and (gap := direction.of_groups(results, widest)):
+        headline = f"{headline}. {gap}" if labels else gap
+        effect = _named_effect(results, True)
+    parts = [f"{headline}: {effect}, from {evidence(results)}{by_z}.", not_estimable(results)]
+    if has_groups and (allowed := direction.allowed(results, widest)):
+        parts.append(allowed)
+    elif labels and not is_settled:
         parts.append(f"The interval allows both “{labels[0]}” and “{labels[1]}”.")
     if sibling := scale.sibling:
         parts.append(f"As a {sibling.metric.noun}, {sibling.effect(scale.on_sibling(overall))}.")
@@ -81,7 +95,7 @@ def answer(results: Results) -> str:
     return sentences(*parts)
 
 
-def _named_effect(results: Results) -> str:
+def _named_effect(results: Results, is_unnamed: bool = False) -> str:
     """With the metric's name, unless the headline has given it."""
     overall, metric = results.overall, results.metric
     effect = results.scale.effect(overall)
@@ -89,7 +103,7 @@ def _named_effect(results: Results) -> str:
         return effect
     if metric.noun.endswith(f" {metric.symbol}"):
         return metric.noun.removesuffix(metric.symbol) + effect
-    if results.settings.axis_labels or includes_null(overall.ci_low, overall.ci_high):
+    if is_unnamed or results.settings.axis_labels or includes_null(overall.ci_low, overall.ci_high):
         return f"{metric.noun}, {effect}"
     return effect
 
@@ -128,6 +142,15 @@ def not_estimable(results: Results) -> str:
     return (
         f"As {empty_tables(results)}, the {results.metric.noun} rests on "
         f"{studies(results.overall.n_studies)}."
+    )
+
+
+def joined_arms(results: Results) -> str:
+    if JOINED_CELLS[0] not in results.effects:
+        return ""
+    return (
+        "Where such an arm shares its control group with another, its people are added to that "
+        "arm in the pooling."
     )
 
 
@@ -176,7 +199,7 @@ def absolute_effect(absolute: AbsoluteEffect, scale: Scale) -> str:
     ends = absolute.nnt_at_low, absolute.nnt_at_high
     if absolute.per_1000_low * absolute.per_1000_high > 0 and None not in ends:
         least, most = sorted(filter(None, ends))
-        return f"{text} ({scale.percent} CI {least:,} to {most:,})."
+        return scale.notation.with_details(text, scale.between(f"{least:,}", f"{most:,}")) + "."
     # The interval of a number needed to treat runs through infinity (Altman 1998).
     sides = [
         f"one event {side} in every {end:,}" if end else "no difference"
@@ -185,13 +208,35 @@ def absolute_effect(absolute: AbsoluteEffect, scale: Scale) -> str:
     return f"{text}; its interval runs from {sides[0]} to {sides[1]}."
 
 
+def is_multilevel(results: Results) -> bool:
+    return results.model.settings.dependence == "multilevel" or bool(results.model.random_effects)
+
+
+def statistic_of(result: OverallResult | Contrast) -> float | None:
+    """The estimate over its standard error, if that is what gave the p value."""
+    if result.p is None or result.estimate is None or not numbers.known(result.se) or not result.se:
+        return None
+    size = abs(statistic := result.estimate / result.se)
+    p = 2 * (special.stdtr(result.df, -size) if result.df else special.ndtr(-size))
+    return statistic if math.isclose(p, result.p, rel_tol=1e-4, abs_tol=1e-12) else None
+
+
+def test_of(results: Results, result: OverallResult | Contrast) -> str:
+    """Against no effect, such as "t(12) = 3.10, p = 0.009"."""
+    if result.p is None:
+        return ""
+    if (statistic := statistic_of(result)) is None:
+        return results.notation.p(result.p)
+    return results.notation.test("t" if result.df else "z", statistic, result.p, result.df)
+
+
 def _model_name(results: Results) -> str:
     choices = results.model.settings
     if choices.tau2 != "none":
         if results.is_exact:
             return "random effects and the exact likelihood of the counts"
-        is_multilevel = choices.dependence == "multilevel" or results.model.random_effects
-        return "a multilevel model" if is_multilevel else "random effects"
+        plain = "a random-effects model" if results.notation.is_apa else "random effects"
+        return "a multilevel model" if is_multilevel(results) else plain
     if choices.pooling == "inverse_variance":
         return "a common effect"
     return f"a common effect ({value_name('pooling', choices.pooling)})"
@@ -203,19 +248,39 @@ def pooled(results: Results) -> str:
         f"Under {_model_name(results)}, the pooled" if overall.n_studies > 1 else "The one study's"
     )
     if is_one_sided(overall):
-        limit = scale.effect(overall).removeprefix(f"{results.metric.symbol} ")
+        limit = scale.effect(overall).removeprefix(f"{scale.symbol} ")
         return f"By the exact likelihood of the counts, the {results.metric.noun} is {limit}."
-    number = scale.number(overall.estimate) + results.metric.suffix.removeprefix("%")
-    test = "" if overall.p is None else f"; {p_statement(overall.p)}"
-    return f"{subject} {results.metric.noun} is {number} ({scale.interval(overall)}{test})."
+    notation, subject = results.notation, f"{subject} {results.metric.noun}"
+    if not notation.is_apa:
+        number = scale.number(overall.estimate) + results.metric.suffix.removeprefix("%")
+        test = "" if overall.p is None else notation.p(overall.p)
+        return f"{subject} is {notation.with_details(number, scale.interval(overall), test)}."
+    effect = scale.effect(overall)
+    if results.metric.noun.endswith(f" {results.metric.symbol}"):  # as Fisher's z does
+        subject = subject.removesuffix(results.metric.noun) + "effect"
+        effect = _named_effect(results)
+    text = f"{subject} was {notation.with_details(effect, test_of(results, overall))}"
+    if sibling := scale.sibling:
+        text += f", or {sibling.effect(scale.on_sibling(overall))}"
+    return f"{text}."
+
+
+def meaning(results: Results) -> str:
+    """For an APA results section, which has to stand without the first page."""
+    if not (results.notation.is_apa and results.settings.group_labels):
+        return ""
+    gap = direction.of_groups(results, _widest(results))
+    return f"{gap}." if gap else direction.allowed(results, _widest(results))
 
 
 def uncorrected(results: Results) -> str:
     if not (result := results.sensitivity.uncorrected):
         return ""
+    scale, notation = results.scale, results.notation
     return (
-        "Without the corrections for unreliability and range restriction it is "
-        f"{results.scale.number(result.estimate)} ({results.scale.interval(result)})."
+        "Without the corrections for unreliability and range restriction it "
+        f"{notation.tense('is')} "
+        f"{notation.with_details(scale.number(result.estimate), scale.interval(result))}."
     )
 
 
@@ -227,51 +292,62 @@ def heterogeneity_in_brief(results: Results) -> str:
     overall = results.overall
     if overall.q_p is None:
         return "It cannot be estimated from one study."
-    measures = f"I²\u00a0=\u00a0{percent(overall.i2, 0)}, {p_statement(overall.q_p)}"
-    effects = f"{results.scale.effect_noun}s"
+    notation, effects = results.notation, f"{results.scale.effect_noun}s"
+    measures = f"{notation.equals('I²', percent(overall.i2, 0))}, {notation.p(overall.q_p)}"
+    if notation.is_apa:
+        measures = heterogeneity_measures(results)
     if not varies(results):
-        return f"We could not tell whether the true {effects} differ ({measures})."
-    text = f"The {effects} differ more than chance explains ({measures})."
+        return notation.with_test(f"We could not tell whether the true {effects} differ", measures)
+    claim = f"The {effects} {notation.tense('differ')} more than chance explains"
+    text = notation.with_test(claim, measures)
     if results.model.settings.tau2 == "none":
         text += " The model assumes that they do not, so its interval holds for these studies only."
     return text
 
 
+def q_and_i2(results: Results, q: ChiSquare, i2: float | None) -> str:
+    text = results.notation.test("Q", q.statistic, q.p, q.df)
+    return text if i2 is None else f"{text}; {results.notation.equals('I²', percent(i2, 0))}"
+
+
 def heterogeneity_measures(results: Results) -> str:
     overall = results.overall
-    q = f"Q({overall.q_df})\u00a0=\u00a0{numbers.fixed(overall.q, 2)}"
-    return f"{q}, {p_statement(overall.q_p or 0)}; I²\u00a0=\u00a0{percent(overall.i2, 0)}"
+    return q_and_i2(results, ChiSquare(overall.q or 0, overall.q_df, overall.q_p or 0), overall.i2)
 
 
 def heterogeneity(results: Results) -> str:
     overall, scale = results.overall, results.scale
     if overall.q is None or overall.q_p is None:
         return overall.reasons["q"]
-    finding = "differ more than" if varies(results) else "do not clearly differ by more than"
+    notation = results.notation
+    finding = notation.tense(
+        "differ more than" if varies(results) else "do not clearly differ by more than"
+    )
     measures = heterogeneity_measures(results)
     if overall.i2_ci_high:
         low, high = percent(overall.i2_ci_low, 0), percent(overall.i2_ci_high, 0)
-        measures += f" ({scale.percent} CI {low} to {high})"
+        measures = notation.with_details(measures, scale.between(low, high))
     text = f"The {scale.effect_noun}s {finding} sampling error explains: {measures}."
     if test := overall.breslow_day:
         text += (
-            f" The Breslow–Day test of equal odds ratios gives χ²({test.df})\u00a0=\u00a0"
-            f"{numbers.fixed(test.statistic, 2)}, {p_statement(test.p)}."
+            f" The Breslow–Day test of equal odds ratios {notation.tense('gives')} "
+            f"{notation.test('χ²', test.statistic, test.p, test.df)}."
         )
     if results.model.settings.tau2 == "none":
         return f"{text} The common-effect model assumes that they do not differ at all."
     show = numbers.significant
     text += (
-        f" The variance of the true {scale.pooled_on} is estimated as "
+        f" The variance of the true {scale.pooled_on} {notation.tense('is')} estimated as "
         f"τ²\u00a0=\u00a0{show(overall.tau2)}"
     )
     if overall.tau2_ci_high:
-        text += f" ({scale.percent} CI {show(overall.tau2_ci_low)} to {show(overall.tau2_ci_high)})"
+        limits = scale.between(show(overall.tau2_ci_low), show(overall.tau2_ci_high))
+        text = notation.with_details(text, limits)
     if results.model.random_effects:
-        text = ", ".join(filter(None, [text, parts_of_tau2(results.model)]))
+        text = ", ".join(filter(None, [text, parts_of_tau2(results)]))
     elif overall.tau2_between is not None:
         text += (
-            f", of which {show(overall.tau2_between)} lies between studies and "
+            f", of which {show(overall.tau2_between)} {notation.tense('lies')} between studies and "
             f"{show(overall.tau2_within)} within them"
         )
     return f"{text}."
@@ -283,7 +359,9 @@ def prediction(results: Results) -> str:
         return ""
     limits = scale.range(Estimate(None, overall.pi_low, overall.pi_high))
     of = f"for the true {scale.effect_noun} in a new study"
-    return f"The {scale.percent} prediction interval, {of}, is {limits}."
+    return (
+        f"The {scale.percent} prediction interval, {of}, {results.notation.tense('is')} {limits}."
+    )
 
 
 def cautions(results: Results, on_first_page: bool = False) -> str:
@@ -334,9 +412,7 @@ def strong_effects(results: Results) -> str:
             percent(100 * (math.nan if x is None else x), 0)
             for x in (each.share, each.ci_low, each.ci_high)
         )
-        return (
-            estimate if each.ci_low is None else f"{estimate} ({scale.percent} CI {low} to {high})"
-        )
+        return estimate if each.ci_low is None else f"{estimate} ({scale.between(low, high)})"
 
     sides = [
         f"{share(found.above)} lie above {scale.value(found.threshold)}",

@@ -10,10 +10,11 @@ from dataclasses import dataclass
 from commensura import __version__
 from commensura.number_formats import counted, listed, significant
 from commensura.report import references
+from commensura.report.notation import MEDICAL, Notation
 from commensura.report.references import Reference
 from commensura.report.results import Results
 from commensura.report.text import finding, random_effects, reproduction, small_studies
-from commensura.report.text.names import column_name, sentences
+from commensura.report.text.names import sentences
 from commensura.report.text.verdicts import FAMILIES, counting
 from commensura.sensitivity.reporting_bias import PET_PEESE, SELECTION_MODEL, TRIM_AND_FILL
 from commensura.sensitivity.tables import LOGISTIC
@@ -69,12 +70,13 @@ class MethodsText:
 class Citing:
     """Adds the citations to a phrase, and remembers their keys."""
 
-    def __init__(self, among: Iterable[str] = ()) -> None:
-        self.keys = list(among)
+    def __init__(self, among: Iterable[str] = (), notation: Notation = MEDICAL) -> None:
+        self.keys, self._notation = list(among), notation
 
     def __call__(self, phrase: str, *keys: str) -> str:
         self.keys += keys
-        return f"{phrase} ({references.cite(*keys, among=self.keys)})" if keys else phrase
+        cited = references.cite(*keys, among=self.keys, comma=self._notation.is_apa)
+        return f"{phrase} ({cited})" if keys else phrase
 
 
 def sentences_by_topic(results: Results, cite: Citing) -> list[list[str]]:
@@ -88,12 +90,12 @@ def methods_text(results: Results) -> MethodsText:
 
     # Written twice, since whether a year needs a letter depends on all that is cited.
     written(first := Citing())
-    return MethodsText(written(Citing(first.keys)), references.works(first.keys))
+    return MethodsText(written(Citing(first.keys, results.notation)), references.works(first.keys))
 
 
 def _effects(results: Results, cite: Citing) -> Iterator[str]:
     subject = "Effects" if results.metric.has_null else "Results"
-    yield f"{subject} were expressed as {results.metric.plural}."
+    yield f"{subject} were expressed as {results.notation.phrase(results.metric.plural)}."
     counts: Counter[tuple[bool, str]] = Counter()
     sources: dict[str, list[str]] = {}
     for path in results.methods.paths:
@@ -105,7 +107,8 @@ def _effects(results: Results, cite: Citing) -> Iterator[str]:
         ("We then applied", False, "to"),
     ):
         uses = [
-            f"{cite(name, *sources[name])} {preposition} {_share(count, len(results.effects))}"
+            f"{cite(results.notation.phrase(name), *sources[name])} {preposition} "
+            f"{_share(count, len(results.effects))}"
             for (kind, name), count in counts.most_common()
             if kind == is_route
         ]
@@ -167,6 +170,7 @@ def _zero_cells(results: Results) -> Iterator[str]:
             "and were left out of the pooling. They count among the studies and participants"
             f"{', and in the control risk' * _has_own_baseline(results)}."
         )
+        yield finding.joined_arms(results)
     if unused := len(results.left_out) - len(results.not_estimable):
         yield f"We left out {counted(unused, 'row')} of data, for reasons that the appendix gives."
 
@@ -262,7 +266,8 @@ def _inference(results: Results, cite: Citing) -> Iterator[str]:
     if grouping := random_effects.test_methods(results):
         yield grouping
     q = "Q (the lesser of the deviance and Pearson's χ²)" if results.is_exact else "Cochran's Q"
-    yield f"Heterogeneity was described by {q} and {cite('I²', 'higgins2002')}."
+    q, i2 = map(results.notation.phrase, (q, "I²"))
+    yield f"Heterogeneity was described by {q} and {cite(i2, 'higgins2002')}."
     if overall.breslow_day:
         test = cite("the Breslow–Day test with Tarone's correction", "breslow1980", "tarone1985")
         yield f"Odds ratios were also compared by {test}."
@@ -295,15 +300,15 @@ def _moderators(results: Results, cite: Citing) -> Iterator[str]:
         how += ", with inverse-variance weights" * (
             results.model.settings.pooling in ("mantel_haenszel", "peto")
         )
-        yield f"We tested {listed(map(column_name, regressed))} in {how}."
+        yield f"We tested {listed(map(results.names.column, regressed))} in {how}."
     if apart:
         is_q = all(tested[name].df_denominator is None for name in apart)
         test = "the Q between them" if is_q else cite("Welch's test", "welch1951")
         yield (
-            f"For {listed(map(column_name, apart))}, each group of studies was pooled by itself, "
-            f"and the groups were compared by {test}."
+            f"For {listed(map(results.names.column, apart))}, each group of studies was pooled "
+            f"by itself, and the groups were compared by {test}."
         )
-    if own := [column_name(name) for name, each in tested.items() if each.structure]:
+    if own := [results.names.column(name) for name, each in tested.items() if each.structure]:
         yield f"Each level of {listed(own)} had its own variances between and within studies."
     if any(len(moderator.pairwise) > 1 for moderator in tested.values()):
         yield (
@@ -312,9 +317,9 @@ def _moderators(results: Results, cite: Citing) -> Iterator[str]:
         )
     fits = list(tested.values())
     if (regression := results.model.regression) and regression.p is not None:
-        terms = list(map(column_name, regression.columns))
+        terms = list(map(results.names.column, regression.columns))
         for each in regression.interactions or ():
-            along, by = column_name(each.along), column_name(each.by)
+            along, by = results.names.column(each.along), results.names.column(each.by)
             terms.append(f"the interaction of {along} with {by}")
         yield f"One joint meta-regression included {listed(terms)}."
         fits.append(regression)

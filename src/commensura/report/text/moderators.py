@@ -9,32 +9,42 @@ from commensura.models import moderator_values
 from commensura.models.inference.contrasts import FEW_DF
 from commensura.models.moderators.variables import COEFFICIENT_TYPE
 from commensura.models.records import Interaction, Moderator
-from commensura.number_formats import counted, listed, p_statement
+from commensura.number_formats import counted, listed
 from commensura.report.results import Results
+from commensura.report.text import direction
 from commensura.report.text.finding import varies
-from commensura.report.text.names import column_name, level_name, sentences, studies
+from commensura.report.text.names import sentences, some, studies
 from commensura.sensitivity.verdicts import ALPHA
 
 # With fewer, the share of heterogeneity explained is mostly noise.
 _FEWEST_FOR_R2 = 10
 _FEW_IN_A_LEVEL = 5
+_MOST_IN_BRIEF = 4
 
 
-def test_statement(moderator: Moderator | Interaction) -> str:
+def statistic(results: Results, moderator: Moderator | Interaction) -> str:
     df, denominator = moderator.df, moderator.df_denominator
-    name = f"χ²({df})" if denominator is None else f"F({df},\u00a0{numbers.degrees(denominator)})"
-    return (
-        f"{name}\u00a0=\u00a0{numbers.fixed(moderator.statistic, 2)}, "
-        f"{p_statement(moderator.p or 0)}"
-    )
+    value = numbers.fixed(moderator.statistic, 2)
+    return results.notation.equals("χ²" if denominator is None else "F", value, df, denominator)
+
+
+def test_statement(results: Results, moderator: Moderator | Interaction) -> str:
+    return f"{statistic(results, moderator)}, {results.notation.p(moderator.p or 0)}"
+
+
+def test_in_brief(results: Results, moderator: Moderator | Interaction) -> str:
+    """The APA gives no p value without its test."""
+    if results.notation.is_apa:
+        return test_statement(results, moderator)
+    return results.notation.p(moderator.p or 0)
 
 
 def matters(moderator: Moderator | Interaction) -> bool:
     return moderator.p is not None and moderator.p < ALPHA
 
 
-def subject(moderator: Moderator) -> str:
-    names = listed(map(column_name, moderator.columns))
+def subject(results: Results, moderator: Moderator) -> str:
+    names = listed(map(results.names.column, moderator.columns))
     return f"{names} together" if len(moderator.columns) > 1 else names
 
 
@@ -52,7 +62,8 @@ def doubt(results: Results, moderator: Moderator) -> str:
         # Holm (1979): each smaller p must pass too.
         smaller = (p for p in tests if p <= (moderator.p or 0))
         if any(p * (len(tests) - rank) >= ALPHA for rank, p in enumerate(smaller)):
-            return f"among {len(tests)} moderators, one such p value can arise by chance"
+            chance = results.notation.phrase("one such p value can arise by chance")
+            return f"among {len(tests)} moderators, {chance}"
     return ""
 
 
@@ -65,11 +76,64 @@ def verb(results: Results, moderator: Moderator) -> str:
 def verdict(results: Results, moderator: Moderator) -> str:
     if moderator.p is None:
         effect = results.scale.effect_noun
-        return f"Whether the {effect} varies with {subject(moderator)} could not be tested."
-    return (
-        f"The {results.scale.effect_noun} {verb(results, moderator)} with {subject(moderator)}: "
-        f"{test_statement(moderator)}."
-    )
+        return (
+            f"Whether the {effect} varies with {subject(results, moderator)} could not be tested."
+        )
+    test = f"{',' if results.notation.is_apa else ':'} {test_statement(results, moderator)}."
+    if _is_one_contrast(moderator) and (way := which_way(results, moderator)):
+        return way + test
+    varying = results.notation.tense(verb(results, moderator))
+    return f"The {results.scale.effect_noun} {varying} with {subject(results, moderator)}{test}"
+
+
+def _is_one_contrast(moderator: Moderator) -> bool:
+    return moderator.kind == "numeric" or len(moderator.terms) == 2
+
+
+def which_way(results: Results, moderator: Moderator) -> str:
+    """Only where the test leaves no doubt that the effect varies."""
+    if verb(results, moderator) != "varies":
+        return ""
+    slope = moderator.terms.get("slope")
+    if moderator.kind != "numeric" or not slope or not slope.estimate:
+        return direction.of_levels(results, moderator)
+    way = "rose" if slope.estimate > 0 else "fell"
+    return f"The {results.metric.noun} {way} with {subject(results, moderator)}"
+
+
+def _levels(results: Results, moderator: Moderator) -> str:
+    """Which of three or more differ."""
+    if moderator.kind != "categorical" or _is_one_contrast(moderator):
+        return ""
+    if way := which_way(results, moderator):
+        return way + ", by tests with Holm's adjustment" * (len(moderator.tested) > 2) + "."
+    adjusted = [pair.p_holm for pair in moderator.pairwise if pair.p_holm is not None]
+    is_open = adjusted and min(adjusted) >= ALPHA and verb(results, moderator) == "varies"
+    return "We could not tell which of its levels differ." if is_open else ""
+
+
+def in_brief(results: Results, fits: list[Moderator]) -> str:
+    """For the first page. Only one direction is spelled out, since more would crowd it."""
+    notation, tested = results.notation, [each for each in fits if each.p is not None]
+    if notation.is_apa and len(tested) <= _MOST_IN_BRIEF:
+        return sentences(*(verdict(results, each) for each in tested))
+    parts: list[str] = []
+    effect = f"The {results.scale.effect_noun}"
+    for said in ("varies", "may vary", "does not clearly vary"):
+        alike = [each for each in tested if verb(results, each) == said]
+        names = [f"{subject(results, each)} ({notation.p(each.p or 0)})" for each in alike]
+        if len(alike) == 1 and _is_one_contrast(alike[0]) and (way := which_way(results, alike[0])):
+            p, is_named = notation.p(alike[0].p or 0), alike[0].kind == "numeric"
+            parts.append(
+                f"{way} ({p})."
+                if is_named
+                else f"{effect} {notation.tense(said)} with {names[0]}. {way}."
+            )
+        elif names:
+            listing = some(names, _MOST_IN_BRIEF, "or" if "not" in said else "and")
+            parts.append(f"{effect} {notation.tense(said)} with {listing}.")
+            effect = "It"
+    return sentences(*parts)
 
 
 def details(results: Results, moderator: Moderator) -> str:
@@ -78,6 +142,7 @@ def details(results: Results, moderator: Moderator) -> str:
     why = doubt(results, moderator) if matters(moderator) else ""
     return sentences(
         f"But {why}." * bool(why),
+        _levels(results, moderator),
         _slope(results, moderator),
         _explained(results, moderator),
         *_cautions(moderator),
@@ -99,10 +164,12 @@ def _slope(results: Results, moderator: Moderator) -> str:
     change = "is multiplied by" if metric.has_log_axis else "changes by"
     if metric.noun == "odds":
         change = change.replace("is", "are")
-    return (
-        f"With each {step_of(subject(moderator))}, the {metric.noun} {change} {estimate} "
-        f"({results.scale.percent} CI {low} to {high})."
-    )
+    notation, units = results.notation, "" if metric.link.undoes else results.metric.suffix
+    if notation.is_apa and not metric.has_log_axis:
+        estimate = notation.equals("b", estimate)
+    amount = notation.with_details(estimate + units, results.scale.between(low, high))
+    step = step_of(subject(results, moderator))
+    return f"With each {step}, the {metric.noun} {notation.tense(change)} {amount}."
 
 
 def _explained(results: Results, moderator: Moderator) -> str:
@@ -111,8 +178,9 @@ def _explained(results: Results, moderator: Moderator) -> str:
     if not (moderator.r2 and matters(moderator) and varies(results) and enough):
         return ""
     return (
-        f"In this sample it accounts for {numbers.percent(moderator.r2, 0)} of the heterogeneity; "
-        "the true share may be far from that."
+        f"In this sample it {results.notation.tense('accounts')} for "
+        f"{numbers.percent(moderator.r2, 0)} of the heterogeneity; the true share may be far from "
+        "that."
     )
 
 
@@ -146,14 +214,16 @@ def types_in_brief(results: Results) -> str:
     moderator = results.model.moderators[COEFFICIENT_TYPE]
     types = f"The {len(moderator.terms)} kinds of statistic"
     if len(moderator.terms) == 2:
-        first, second = (level_name(COEFFICIENT_TYPE, name) for name in moderator.terms)
+        first, second = (results.names.level(COEFFICIENT_TYPE, name) for name in moderator.terms)
         types = f"The {first} and the {second}"
     if moderator.p is None:
         return f"{types} could not be compared."
-    if matters(moderator):
-        differ = "may give" if doubt(results, moderator) else "give"
-        return f"{types} {differ} different results ({p_statement(moderator.p)}), and are averaged."
-    return f"{types} do not clearly differ ({p_statement(moderator.p)})."
+    notation, test = results.notation, test_in_brief(results, moderator)
+    if not matters(moderator):
+        return notation.with_test(f"{types} {notation.tense('do')} not clearly differ", test)
+    differ = notation.tense("may give" if doubt(results, moderator) else "give")
+    text = notation.with_test(f"{types} {differ} different results", test).removesuffix(".")
+    return f"{text}, and {notation.tense('are')} averaged."
 
 
 def column_values(results: Results, fit: Moderator, column: str) -> "pd.Series[Any]":
@@ -165,10 +235,12 @@ def column_values(results: Results, fit: Moderator, column: str) -> "pd.Series[A
 
 def term_names(results: Results, regression: Moderator) -> dict[str, str]:
     """For readers, by each term's name in model.json."""
-    names = {name: column_name(name) for name in regression.terms}
+    names = {name: results.names.column(name) for name in regression.terms}
     for column in regression.reference:
         for level in set(column_values(results, regression, column).dropna()):
-            names[f"{column}: {level}"] = f"{column_name(column)}: {level_name(column, level)}"
+            names[f"{column}: {level}"] = (
+                f"{results.names.column(column)}: {results.names.level(column, level)}"
+            )
     for name, term in regression.terms.items():
         if term.parts:
             names[name] = " × ".join(names[part] for part in term.parts)

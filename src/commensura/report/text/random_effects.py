@@ -4,40 +4,41 @@ from collections.abc import Callable, Iterator
 
 from commensura import number_formats as numbers
 from commensura.models.general.random_effects import EFFECT, STUDY
-from commensura.models.records import FittedModel, Moderator, Term
+from commensura.models.records import Moderator, Term
 from commensura.number_formats import counted, listed
 from commensura.report.results import Results
-from commensura.report.text.names import column_name, level_name, sentences, some, studies
+from commensura.report.text.names import sentences, some, studies
 
 _MOST_NAMED = 4
 
 
-def level_title(model: FittedModel, name: str) -> str:
+def level_title(results: Results, name: str) -> str:
     """For a table's row."""
-    if not (further := (model.random_effects or {}).get(name)):
+    if not (further := (results.model.random_effects or {}).get(name)):
         return {STUDY: "Study", EFFECT: "Effect within study"}[name]
     related = f", as related by the {further.related_by}" * bool(further.related_by)
-    return column_name(further.column) + related
+    return results.names.column(further.column) + related
 
 
-def _where(model: FittedModel, name: str) -> str:
-    if not (further := (model.random_effects or {}).get(name)):
+def _where(results: Results, name: str) -> str:
+    if not (further := (results.model.random_effects or {}).get(name)):
         return {STUDY: "between studies", EFFECT: "within studies"}[name]
-    column = column_name(further.column)
+    column = results.names.column(further.column)
     if further.related_by:
         return f"with the relatedness of {column} in the {further.related_by}"
     return f"with {column}"
 
 
-def parts_of_tau2(model: FittedModel) -> str:
+def parts_of_tau2(results: Results) -> str:
     """Completes "τ² = 0.1, ___"."""
-    overall = model.overall
+    overall = results.overall
     known = {
         x: y for x, y in (overall.variances or {}).items() if x not in (overall.held_at_zero or ())
     }
     parts = (
-        f"{numbers.significant(variance)} {'goes' if name not in (STUDY, EFFECT) else 'lies'} "
-        f"{_where(model, name)}"
+        f"{numbers.significant(variance)} "
+        f"{results.notation.tense('goes' if name not in (STUDY, EFFECT) else 'lies')} "
+        f"{_where(results, name)}"
         for name, variance in known.items()
     )
     return f"of which {listed(parts)}" if len(known) > 1 else ""
@@ -46,14 +47,14 @@ def parts_of_tau2(model: FittedModel) -> str:
 def methods(results: Results, cite: Callable[..., str]) -> Iterator[str]:
     further = (results.model.random_effects or {}).values()
     if plain := [
-        f"{column_name(x.column)} ({counted(x.groups, 'group')})"
+        f"{results.names.column(x.column)} ({counted(x.groups, 'group')})"
         for x in further
         if not x.related_by
     ]:
         effects = "a random effect" if len(plain) == 1 else "random effects"
         yield f"It also had {effects} for {listed(plain)}."
     for each in (x for x in further if x.related_by):
-        text = f"A random effect for {column_name(each.column)} was correlated "
+        text = f"A random effect for {results.names.column(each.column)} was correlated "
         if each.related_by == "matrix":
             yield f"{text}as a given matrix states."
             continue
@@ -68,7 +69,7 @@ def test_methods(results: Results) -> str:
     if not overall.grouping:
         return ""
     further = (results.model.random_effects or {}).get(overall.grouping)
-    level = column_name(further.column) if further else "study"
+    level = results.names.column(further.column) if further else "study"
     if results.model.settings.test == "cr2":
         return f"The clusters were the groups of {level}, which contain all the other levels."
     if further and further.related_by:
@@ -91,7 +92,7 @@ def multivariate_methods(results: Results, cite: Callable[..., str]) -> Iterator
         or len(fit.terms) < 2
     ):
         return
-    column = column_name(fit.columns[0])
+    column = results.names.column(fit.columns[0])
     text = f"{cite('A multivariate model', 'berkey1998')} gave each {column} a mean and a τ²"
     if fit.structure in (None, "independent"):
         yield f"{text}; as no study had two of them, no correlation was estimated."
@@ -110,7 +111,7 @@ def multivariate_methods(results: Results, cite: Callable[..., str]) -> Iterator
 
 
 def _mean(results: Results, column: str, level: str, term: Term) -> str:
-    return f"{level_name(column, level)}, {results.scale.effect(term)}"
+    return f"{results.names.level(column, level)}, {results.scale.effect(term)}"
 
 
 def means_in_brief(results: Results, fit: Moderator) -> str:
@@ -123,14 +124,18 @@ def means_in_brief(results: Results, fit: Moderator) -> str:
     return f"For {'; for '.join(means)}." * bool(means)
 
 
-def correlations(fit: Moderator) -> str:
+def correlations(results: Results, fit: Moderator) -> str:
     found = [each for each in fit.correlations or () if each.correlation is not None]
     if not found:
         return ""
     values = [each.correlation or 0.0 for each in found]
-    low, high = (numbers.fixed(extreme(values), 2) for extreme in (min, max))
+    low, high = (
+        results.notation.below_one(numbers.fixed(extreme(values), 2)) for extreme in (min, max)
+    )
     if len(found) == 1:
-        pair = some([level_name(fit.columns[0], x) for x in (found[0].first, found[0].second)])
+        pair = some(
+            [results.names.level(fit.columns[0], x) for x in (found[0].first, found[0].second)]
+        )
         both = f"the {studies(found[0].n_studies)} with both"
         text = f"The true effects for {pair} correlate at {low}, judged from {both}."
     else:

@@ -1,7 +1,7 @@
 """What was judged of the studies' risk of bias, and what came of it."""
 
-import re
 from collections import Counter
+from dataclasses import replace
 
 from commensura.number_formats import counted, listed
 from commensura.report.results import Results
@@ -17,15 +17,19 @@ _WORDS: dict[Judgement, str] = {
 }
 
 
-def domain_name(header: str) -> str:
-    """Without RevMan's "(judgement)", and with spaces where R has put dots for them."""
-    name = re.sub(r"[\s.(]+judgement[.)]*$", "", header, flags=re.IGNORECASE)
-    return header if name == header else name if " " in name else name.replace(".", " ")
+def of_all_rows(results: Results, judged: RiskOfBias) -> RiskOfBias:
+    """With the tables that give no effect after those that do."""
+    places = [str(each.position) for each in results.not_estimable]
+    domains = zip(judged.judgements, judged.of_empty, strict=True)
+    return replace(judged, judgements=[[*own, *(x[at] for at in places)] for own, x in domains])
 
 
 def by_study(results: Results, judged: RiskOfBias) -> dict[str, Judgement]:
-    members = results.effects.groupby("study", sort=False).indices
-    return {str(study): of_effects(judged, list(own)) for study, own in members.items()}
+    members, whole = (
+        results.studies.groupby(results.studies, sort=False).indices,
+        of_all_rows(results, judged),
+    )
+    return {str(study): of_effects(whole, list(own)) for study, own in members.items()}
 
 
 def _domains(judged: RiskOfBias) -> list[str]:
@@ -46,13 +50,12 @@ def tally(results: Results, judged: RiskOfBias) -> str:
     counts += f" of the {studies(found.total())}"
     if found.total() == 1:
         counts = f"{_WORDS[next(iter(found))]} in the one study"
-    counts += " with an estimate" * bool(results.not_estimable)
     scope = ""
     if not domains:
         basis = "By the overall judgement"
     elif len(domains) == 1 and not judged.overall:
         of_all = f" of {len(judged.blank) + 1}" * bool(judged.blank)
-        scope = f"Only one domain{of_all} was judged: “{domain_name(domains[0])}”."
+        scope = f"Only one domain{of_all} was judged: “{results.names.domain(domains[0])}”."
         basis = "There"
     else:
         if judged.blank:

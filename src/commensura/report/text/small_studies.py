@@ -5,7 +5,6 @@ import numpy as np
 from commensura import number_formats as numbers
 from commensura.formulas.normal import critical_value
 from commensura.metrics import includes_null
-from commensura.number_formats import p_statement
 from commensura.report.results import Results
 from commensura.report.scale import Estimate
 from commensura.report.text.names import sentences, studies
@@ -32,30 +31,33 @@ def in_brief(results: Results) -> str:
         return f"Not tested, as that takes {FEWEST_STUDIES} studies."
     if not funnel.egger:
         return sentences(funnel.reason or "", selection(results))
-    verb = "differ" if is_asymmetric(results) else "do not clearly differ"
-    text = f"Less precise studies {verb} from more precise ones ({p_statement(funnel.egger.p)})."
+    notation = results.notation
+    verb = notation.tense("differ" if is_asymmetric(results) else "do not clearly differ")
+    test = _test(results, funnel.egger) if notation.is_apa else notation.p(funnel.egger.p)
+    text = notation.with_test(f"Less precise studies {verb} from more precise ones", test)
     return sentences(text, selection(results))
 
 
 def selection(results: Results) -> str:
     if not shows_selection(results):
         return ""
-    p = p_statement(results.sensitivity.funnel.selection_p or 0)
-    return f"The selection model finds too few results that are not significant ({p})."
+    p = results.notation.p(results.sensitivity.funnel.selection_p or 0)
+    finds = results.notation.tense("finds")
+    return f"The selection model {finds} too few results that are not significant ({p})."
 
 
-def _test(egger: Egger) -> str:
-    return f"t({egger.df})\u00a0=\u00a0{numbers.fixed(egger.statistic, 2)}, {p_statement(egger.p)}"
+def _test(results: Results, egger: Egger) -> str:
+    return results.notation.test("t", egger.statistic, egger.p, egger.df)
 
 
 def asymmetry(results: Results) -> str:
     funnel = results.sensitivity.funnel
     if not (egger := funnel.egger):
         return funnel.reason or ""
-    test = _test(egger)
-    return (
-        f"The funnel plot is {'' if is_asymmetric(results) else 'not clearly '}asymmetric: {test}."
-    )
+    shape = f"{'' if is_asymmetric(results) else 'not clearly '}asymmetric"
+    if results.notation.is_apa:
+        return f"By Egger's test, the funnel plot was {shape}, {_test(results, egger)}."
+    return f"The funnel plot is {shape}: {_test(results, egger)}."
 
 
 def meaning(results: Results) -> str:
@@ -96,19 +98,23 @@ def has_contours(funnel: Funnel) -> bool:
     return misplaced(funnel) <= sum(funnel.significant) / 4
 
 
-def funnel_caption(funnel: Funnel) -> str:
+def funnel_caption(results: Results) -> str:
+    funnel, notation = results.sensitivity.funnel, results.notation
+    p, alpha = notation.symbol("p"), notation.below_one("0.05")
     if not any(funnel.significant):
-        marks = "No study has p below 0.05 by its own test."
+        marks = f"No study has {p} below {alpha} by its own test."
     else:
-        marks = "Filled points are the studies with p below 0.05 by their own test."
+        marks = f"Filled points are the studies with {p} below {alpha} by their own test."
     if not has_contours(funnel):
         contours = "Contours of significance would not agree with those tests, and are left out."
     elif count := misplaced(funnel):
         contours = f"The contours are approximate, and put {studies(count)} on the other side."
     else:
-        contours = "A study in the central triangle would have p above 0.10."
+        contours = (
+            f"A study in the central triangle would have {p} above {notation.below_one('0.10')}."
+        )
     combined = "Each point combines the effects of one study." * funnel.aggregated
-    test = f"Egger's test gives {_test(funnel.egger)}." if funnel.egger else ""
+    test = f"Egger's test gives {_test(results, funnel.egger)}." if funnel.egger else ""
     return sentences("Funnel plot.", marks, contours, combined, test)
 
 
@@ -125,8 +131,8 @@ def worst_case(results: Results) -> str:
     )
     left_out = "one study" if worst.significant == 1 else studies(worst.significant)
     opening = (
-        f"Leaving out the {left_out} with an effect {side} gives {result}, from "
-        f"the other {worst.others:,}."
+        f"Leaving out the {left_out} with an effect {side} {results.notation.tense('gives')} "
+        f"{result}, from the other {worst.others:,}."
     )
     if worst.others > 1:
         opening += f" This method {model}, so it differs from a refit of the main model."

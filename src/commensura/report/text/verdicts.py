@@ -98,16 +98,18 @@ def far_comparisons(results: Results) -> list[Variant]:
 
 def _gives(results: Results, variant: Variant) -> str:
     assert variant.result
-    return f"“{variant.name}” gives {results.scale.effect(variant.result)}"
+    return (
+        f"“{variant.name}” {results.notation.tense('gives')} {results.scale.effect(variant.result)}"
+    )
 
 
 def _crossing(results: Results, verdict: Verdict, rule: MetRule) -> str:
     """A plain fact, whether or not more than chance is behind it."""
-    null = results.scale.null
+    null, tense = results.scale.null, results.notation.tense
     fact = {
-        "gains_zero": f"the interval includes {null}",
-        "loses_zero": f"the interval excludes {null}",
-        "sign_changes": f"the estimate lies on the other side of {null}",
+        "gains_zero": f"the interval {tense('includes')} {null}",
+        "loses_zero": f"the interval {tense('excludes')} {null}",
+        "sign_changes": f"the estimate {tense('lies')} on the other side of {null}",
     }[rule.rule]
     variant = _variant(results.sensitivity, verdict, rule.variant)
     if verdict.variants == 1:
@@ -123,7 +125,7 @@ def _crossing(results: Results, verdict: Verdict, rule: MetRule) -> str:
 
 def _range(scale: Scale, lowest: float | None, highest: float | None) -> str:
     low, high = scale.number(lowest), scale.number(highest)
-    return f"is {low}" if low == high else f"runs from {low} to {high}"
+    return scale.notation.tense(f"is {low}" if low == high else f"runs from {low} to {high}")
 
 
 def in_full(results: Results, verdict: Verdict) -> str:
@@ -216,7 +218,7 @@ def multiverse(results: Results) -> str:
     excluding = ""
     if (share := found.share_excluding_zero) is not None:
         many = {0.0: "none", 1.0: "all"}.get(share) or percent(min(max(100 * share, 1), 99), 0)
-        excluding = f", and {many} of the intervals exclude {scale.null}"
+        excluding = f", and {many} of the intervals {scale.notation.tense('exclude')} {scale.null}"
     values = _range(scale, found.lowest, found.highest)
     if scale.number(found.lowest) != scale.number(found.highest):
         values += f" (median {scale.number(found.median)})"
@@ -228,7 +230,9 @@ def multiverse(results: Results) -> str:
             models = " Those that do not pool as the main model does have random effects."
     if "test" in combinations:
         tests = listed(value_name("test", name) for name in combinations["test"].unique())
-        models += f" The kinds of interval are {tests}."
+        models += scale.notation.phrase(
+            f" The kinds of interval {scale.notation.tense('are')} {tests}."
+        )
     return (
         f"Across {found.fitted:,} distinct combinations of the defensible choices, the estimate "
         f"{values}{excluding}.{models}"

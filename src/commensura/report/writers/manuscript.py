@@ -2,6 +2,7 @@
 
 import re
 
+from commensura.report.notation import runs
 from commensura.report.text.methods import MethodsText
 
 
@@ -17,4 +18,5 @@ def as_bibtex(methods: MethodsText) -> str:
 
 def _as_text(text: str) -> str:
     """Escape what Markdown would act on, since a moderator's name is the user's own."""
-    return re.sub(r"[\\`*_\[\]<>$~^@|{}]|&(?=\S)", r"\\\g<0>", " ".join(text.split()))
+    escaped = re.sub(r"[\\`*_\[\]<>$~^@|{}]|&(?=\S)", r"\\\g<0>", " ".join(text.split()))
+    return "".join(f"*{part}*" if is_italic else part for part, is_italic in runs(escaped))

@@ -2,14 +2,14 @@
 
 import math
 from collections.abc import Callable
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 import pandas as pd
 
 from commensura.report.figures.interval_layout import Column
 from commensura.report.results import Results
-from commensura.report.text.names import capitalized, cell_text, column_name
+from commensura.report.text.names import capitalized
 
 _MOST = 2 / 3  # of the effects must have a column's data for it to be shown
 
@@ -28,10 +28,10 @@ class DataColumn:
 def own_columns(results: Results) -> list[DataColumn]:
     columns = []
     for name in results.settings.forest.columns:
-        values = results.column(name, "forest.columns")
-        column = Column(capitalized(column_name(name)), numeric=values.dtype.kind in "if")
-        texts = [cell_text(name, value) for value in values.tolist()]
-        columns.append(DataColumn(column, texts + [""] * len(results.not_estimable)))
+        values = results.whole_column(name, "forest.columns")
+        column = Column(capitalized(results.names.column(name)), numeric=values.dtype.kind in "if")
+        texts = [results.names.cell(name, value) for value in values.tolist()]
+        columns.append(DataColumn(column, texts))
     return columns
 
 
@@ -44,6 +44,19 @@ def _data(results: Results) -> pd.DataFrame:
 
 
 def data_columns(results: Results, by_study: bool, detail: int) -> list[DataColumn]:
+    symbol, columns = results.notation.symbol, _data_columns(results, by_study, detail)
+    if not results.notation.is_apa:
+        return columns
+
+    def in_apa_style(column: Column) -> Column:
+        n = "N" if column.group in ("", "All") else "n"
+        headers = {"N": symbol(n), "Mean (SD)": symbol("M (SD)")}
+        return replace(column, header=headers.get(column.header, column.header))
+
+    return [replace(each, column=in_apa_style(each.column)) for each in columns]
+
+
+def _data_columns(results: Results, by_study: bool, detail: int) -> list[DataColumn]:
     """At `detail` 2, each group's data; at 1, its size; at 0, only the size of the study."""
     data = _data(results)
     study, has_effect = data["study"], data.index < len(results.effects)
@@ -54,7 +67,7 @@ def data_columns(results: Results, by_study: bool, detail: int) -> list[DataColu
         )
         sizes = study.map(results.study_sizes).where(has_effect, data["n"])
         return [effects, *_sizes(study, sizes, Column("N"))]
-    labels = results.settings.group_labels or ["Group 1", "Group 2"]
+    labels = list(map(capitalized, results.settings.group_labels or ["Group 1", "Group 2"]))
     if detail and "person_time1" in data:
         pairs = zip("12", labels, strict=True)
         return [column for pair in pairs for column in _over_time(data, *pair)]

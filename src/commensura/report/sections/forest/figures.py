@@ -17,10 +17,11 @@ from commensura.report.scale import Estimate
 from commensura.report.sections.effects import result_row, sibling_columns
 from commensura.report.sections.forest.columns import DataColumn, data_columns, own_columns
 from commensura.report.sections.forest.lines import Group, Line, grouped_lines
-from commensura.report.text.finding import heterogeneity_measures
-from commensura.report.text.moderators import test_statement
-from commensura.report.text.names import column_name, sentences
-from commensura.report.text.risk_of_bias import domain_name
+from commensura.report.sections.forest.notes import closing_notes, group_notes
+from commensura.report.text.finding import joined_arms
+from commensura.report.text.names import sentences
+from commensura.report.text.risk_of_bias import of_all_rows
+from commensura.sensitivity.records import Judgement
 from commensura.sensitivity.risk_of_bias import worst
 
 _MOST_EFFECTS = 100  # beyond this, each study has one line
@@ -114,7 +115,9 @@ class Forest:
             is_apart = is_common or any(term.heterogeneity for term in fit.terms.values())
             how = "each pooled by itself" if is_apart else "under one shared τ²"
             how = "each with its own τ²" if fit.structure else how
-            parts.append(f"Open diamonds are means by {column_name(self.grouped_by)}, {how}.")
+            parts.append(
+                f"Open diamonds are means by {results.names.column(self.grouped_by)}, {how}."
+            )
         if any(group.mean and group.mean.z_interval for group in self._grouping[0]):
             parts.append(
                 "‡\u00a0A model-based interval: the cluster-robust one rests on too few studies, "
@@ -123,9 +126,10 @@ class Forest:
         if results.data["sign_reversed"].any() and not self.is_by_study:
             parts.append("†\u00a0The sign is reversed.")
         if results.not_estimable:
-            parts.append("Tables that are not estimable count only in the overall totals.")
+            parts.append("Tables that are not estimable count in the totals.")
+            parts.append(joined_arms(results) or "They have no weight.")
         if judged and judged.domains:
-            names = map(domain_name, judged.domains)
+            names = map(results.names.domain, judged.domains)
             key = "; ".join(map(", ".join, zip(ascii_uppercase, names, strict=False)))
             parts.append(f"Risk of bias is low (+), of some concern (?) or high (−): {key}.")
         return sentences(*parts)
@@ -133,6 +137,12 @@ class Forest:
     @cached_property
     def _grouping(self) -> tuple[list[Group], Moderator | None]:
         return grouped_lines(self.results, self.grouped_by, self.is_by_study)
+
+    @property
+    def study_order(self) -> list[str]:
+        groups = self._grouping[0]
+        places = [at for group in groups for at in (*group.positions, *group.empty)]
+        return list(dict.fromkeys(self.results.studies.iloc[places]))
 
     @cached_property
     def plot(self) -> IntervalPlot:
@@ -167,38 +177,39 @@ class Forest:
             if self._has_lines:
                 yield from [Row("heading", group.title)] * bool(group.title)
                 yield from (self._row(line, columns, heaviest) for line in group.lines)
-            mean = group.mean
-            if mean and mean.se is not None and (len(group.lines) > 1 or not self._has_lines):
-                positions = [at for line in group.lines for at in line.positions]
-                totals = [column.total(positions) for column in columns]
+                yield from (self._empty_row(at, columns) for at in group.empty)
+            mean, count = group.mean, len(group.lines) + len(group.empty)
+            if mean and mean.se is not None and (count > 1 or not self._has_lines):
+                totals = [column.total([*group.positions, *group.empty]) for column in columns]
                 weight = numbers.percent(sum(line.weight for line in group.lines))
                 label = "Subtotal" if self._has_lines else group.title
                 label += " ‡" * bool(mean.z_interval)
                 yield result_row(results, "diamond", label, mean, weight, before=totals)
-        if self._has_lines:
-            yield from self._not_estimable(columns)
+                if results.settings.forest.group_by:  # kinds of statistic are no subgroups
+                    yield from (Row("remark", x) for x in group_notes(results, group, len(groups)))
         everything = list(range(len(results.effects) + len(results.not_estimable)))
         totals = [column.total(everything) for column in columns]
         yield result_row(results, "diamond", "Overall", overall, "100%", before=totals, bold=True)
         if overall.pi_low is not None:
             limits = Estimate(None, overall.pi_low, overall.pi_high)
             yield Row("prediction", "Prediction interval", limits)
-        if overall.q is not None:
-            yield Row("note", f"Heterogeneity: {heterogeneity_measures(results)}")
-        if comparison and comparison.p is not None:
-            yield Row("note", f"Differences between groups: {test_statement(comparison)}")
+        yield from (Row("note", text) for text in closing_notes(results, comparison))
 
-    def _not_estimable(self, columns: list[DataColumn]) -> Iterator[Row]:
-        tables = self.results.not_estimable
-        if tables and self.grouped_by:
-            yield Row("heading", "Without an estimate")
-        for at, table in enumerate(tables, start=len(self.results.effects)):
-            label = f"{table.study}: {table.effect}" if table.effect else table.study
-            yield Row("not estimable", label, before=[each.texts[at] for each in columns])
+    def _empty_row(self, at: int, columns: list[DataColumn]) -> Row:
+        table = self.results.not_estimable[at - len(self.results.effects)]
+        label = f"{table.study}: {table.effect}" if table.effect else table.study
+        texts = [each.texts[at] for each in columns]
+        return Row("not estimable", label, before=texts, judgements=self._judgements([at]))
+
+    @cached_property
+    def _domains(self) -> list[list[Judgement]]:
+        judged = self.results.sensitivity.risk_of_bias
+        return of_all_rows(self.results, judged).judgements if judged else []
+
+    def _judgements(self, positions: list[int]) -> list[Judgement]:
+        return [worst(domain[at] for at in positions) for domain in self._domains]
 
     def _row(self, line: Line, columns: list[DataColumn], heaviest: float) -> Row:
-        judged = self.results.sensitivity.risk_of_bias
-        domains = judged.judgements if judged else []
         return result_row(
             self.results,
             "point",
@@ -206,7 +217,7 @@ class Forest:
             line.result,
             numbers.percent(line.weight),
             before=[column.of_line(line.positions) for column in columns],
-            judgements=[worst(domain[at] for at in line.positions) for domain in domains],
+            judgements=self._judgements(line.positions),
             size=line.weight / heaviest,
             link=effect_anchor(line.positions[0]),
         )

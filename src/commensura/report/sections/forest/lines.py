@@ -1,5 +1,6 @@
 """The lines of a forest plot: one for each effect or study, in their groups and order."""
 
+from collections.abc import Sequence
 from dataclasses import dataclass
 from typing import Any
 
@@ -15,7 +16,7 @@ from commensura.models.records import Moderator, Term
 from commensura.report.results import Results
 from commensura.report.scale import Estimate
 from commensura.report.sheet_columns import SheetColumns
-from commensura.report.text.names import capitalized, cell_text, column_name
+from commensura.report.text.names import SUBGROUP, capitalized, cell_text
 from commensura.settings import ModelSettings
 from commensura.settings.presentation import ForestSettings
 
@@ -36,6 +37,11 @@ class Group:
     title: str
     lines: list[Line]
     mean: Term | None = None
+    empty: Sequence[int] = ()  # the positions, after the effects', of tables that give no effect
+
+    @property
+    def positions(self) -> list[int]:
+        return [at for line in self.lines for at in line.positions]
 
 
 def grouped_lines(
@@ -43,40 +49,51 @@ def grouped_lines(
 ) -> tuple[list[Group], Moderator | None]:
     """The groups that a column makes, and the fit that compares them."""
 
-    def lines(positions: list[int]) -> list[Line]:
-        return _sorted(results, (_of_studies if by_study else _of_effects)(results, positions))
+    def group(title: str, positions: Sequence[int], mean: Term | None) -> Group:
+        own = [int(at) for at in positions if at < len(results.effects)]
+        lines = (_of_studies if by_study else _of_effects)(results, own) if own else []
+        return Group(title, _sorted(results, lines), mean, list(positions[len(own) :]))
 
     if column is None:
-        return [Group("", lines(list(range(len(results.effects)))))], None
+        return [group("", range(len(results.studies)), None)], None
     levels, titles, fit = _levels(results, column)
-    members = levels.groupby(levels).indices
-    return [
-        Group(title, lines([int(at) for at in members[level]]), fit.terms.get(level))
-        for level, title in titles.items()
-    ], fit
+    members: dict[Any, Any] = levels.groupby(levels).indices
+    return [group(title, members[x], fit.terms.get(x)) for x, title in titles.items()], fit
 
 
 def _levels(results: Results, column: str) -> tuple["pd.Series[str]", dict[str, str], Moderator]:
-    """Each effect's level, each level's title in order, and the levels as a moderator."""
-    values = results.column(column, "forest.group_by")
+    """Each row's level, each level's title in order, and the levels as a moderator."""
+    values = results.whole_column(column, "forest.group_by")
     if column == COEFFICIENT_TYPE:
         fit = results.model.moderators[column]
-        return values, {name: capitalized(cell_text(column, name)) for name in fit.terms}, fit
+        titles = {name: capitalized(results.names.cell(column, name)) for name in fit.terms}
+        titles |= {"": "Without an estimate"} if results.not_estimable else {}
+        return values.fillna(""), titles, fit
     texts, distinct = _group_texts(values, column)
     # Any column can group the plot, so this is fitted here. Words keep numbers from a slope.
     names = {text: f"level {number}" if text else "" for number, text in enumerate(distinct)}
     levels = pd.Series([names[text] for text in texts])
-    table = results.effects.drop(columns=COEFFICIENT_TYPE).assign(**{_GROUP: levels})
+    table = results.effects.drop(columns=COEFFICIENT_TYPE)
+    table[_GROUP] = levels.iloc[: len(table)].array
     settings = results.settings.model.changed(moderators=[_GROUP], regression=[], multivariate=None)
     fit = fit_model(table, settings, results.metric.name).result.moderators[_GROUP].as_shown()
-    header = capitalized(column_name(column))
-    return levels, {name: f"{header}: {text or 'not stated'}" for text, name in names.items()}, fit
+    header = f"{capitalized(results.names.column(column))}: "
+    titles = {name: header + (text or "not stated") for text, name in names.items()}
+    for text, value in dict(zip(texts, values.tolist(), strict=True)).items():
+        if text and (
+            (shown := results.names.cell(column, value)) != text or column.casefold() == SUBGROUP
+        ):
+            titles[names[text]] = capitalized(shown)
+    return levels, titles, fit
 
 
 def _group_texts(values: "pd.Series[Any]", column: str) -> tuple[list[str], list[str]]:
     """Each effect's group, and the groups in order."""
     texts = [cell_text(column, value) for value in values.tolist()]
-    distinct = list(dict.fromkeys(texts[at] for at in _order_of(values.reset_index(drop=True))))
+    order = _order_of(values.reset_index(drop=True))
+    if column.casefold() == SUBGROUP:  # the review's authors put them in order
+        order.sort(key=lambda at: (not texts[at], at))
+    distinct = list(dict.fromkeys(texts[at] for at in order))
     if len(distinct) > _MOST_GROUPS:
         raise InputError(
             f'forest.group_by: "{column}" has {len(distinct):,} different values, and the plot '
