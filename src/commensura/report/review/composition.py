@@ -13,6 +13,7 @@ from commensura.report.review.methods import methods
 from commensura.report.review.outcomes import Entry, Outcome, Review, named
 from commensura.report.review.plain_words import plain_sentence
 from commensura.report.review.results import outcome_results
+from commensura.report.sections.advice import font_warnings
 from commensura.report.text import finding
 from commensura.report.text.names import capitalized, some
 
@@ -45,6 +46,11 @@ def compose_review(review: Review, with_gaps: bool = False) -> Document:
         ]
 
     settings, outcomes = review.settings, review.outcomes
+    texts = [
+        settings.model_dump_json(),
+        *(text for each in outcomes for text in each.results.users_text),
+    ]
+    fonts, missing_letters = find_fonts(texts)
     method_blocks, references = methods(review)
     included, long_table = studies.included_studies(review)
     parts = [outcome_results(each) for each in outcomes]
@@ -54,7 +60,11 @@ def compose_review(review: Review, with_gaps: bool = False) -> Document:
         Section(
             "summary",
             "Main findings",
-            [*_cautions(review), *_main_findings(review), *gaps(*["Certainty"] * (not is_rated))],
+            [
+                *_cautions(review, missing_letters),
+                *_main_findings(review),
+                *gaps(*["Certainty"] * (not is_rated)),
+            ],
         ),
         news.what_changed(review),
         findings.summary_of_findings(review),
@@ -91,15 +101,11 @@ def compose_review(review: Review, with_gaps: bool = False) -> Document:
     ]
     imprint = [date.today().isoformat(), f"commensura {__version__}"]
     byline = list(filter(None, [", ".join(settings.authors), " · ".join(imprint)]))
-    texts = [
-        settings.model_dump_json(),
-        *(text for each in outcomes for text in each.results.users_text),
-    ]
     kept = [section for section in sections if section.blocks]
-    return Document(settings.title or "Systematic review", byline, kept, find_fonts(texts)[0])
+    return Document(settings.title or "Systematic review", byline, kept, fonts)
 
 
-def _cautions(review: Review) -> Iterator[Block]:
+def _cautions(review: Review, missing_letters: str) -> Iterator[Block]:
     if failed := review.failed:
         text = (
             f"The analysis of {named(failed)} did not finish, so no number, count or method here "
@@ -122,7 +128,16 @@ def _cautions(review: Review) -> Iterator[Block]:
         more = len(lines) - _MOST_QUESTIONS
         rest = [f"The outcomes' own reports have {more:,} more."] * (more > 0)
         yield Items([*lines[:_MOST_QUESTIONS], *rest], "warnings")
-    if doubts := list(filter(None, [studies.flow_mismatch(review), *map(_doubt, review.outcomes)])):
+    if doubts := list(
+        filter(
+            None,
+            [
+                studies.flow_mismatch(review),
+                *map(_doubt, review.outcomes),
+                *font_warnings(missing_letters),
+            ],
+        )
+    ):
         yield Items(doubts, "warnings")
 
 

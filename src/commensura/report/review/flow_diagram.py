@@ -11,7 +11,9 @@ from commensura.report.figures.style import ACCENT, INK, PALE, WIDTH
 from commensura.settings.review import Flow
 
 _LINE, _PADDING, _GAP, _HEADER = 9.0, 4.0, 13.0, 24.0  # points
-_NARROWEST = 102.0
+_NARROWEST, _SIDE = 102.0, 20.0
+_TALL_ENOUGH = {0: 52.0, 4: 34.0}  # rows that the name of a stage must fit beside
+_STAGES = {"Identification": 0, "Screening": 1, "Included": 4}  # the first row of each
 
 
 class _Box(NamedTuple):
@@ -104,9 +106,9 @@ def _broken(line: str, width: float) -> list[str]:
 def flow_diagram(flow: Flow) -> list[Drawing]:
     placed = boxes(flow)
     first, count = min(box.column for box in placed), len({box.column for box in placed})
-    width = min(max((WIDTH + _GAP) / count - _GAP, _NARROWEST), 175)
-    full = max(WIDTH, count * (width + _GAP) - _GAP)
-    margin = (full - count * (width + _GAP) + _GAP) / 2
+    width = min(max((WIDTH - _SIDE + _GAP) / count - _GAP, _NARROWEST), 175)
+    full = max(WIDTH, _SIDE + count * (width + _GAP) - _GAP)
+    margin = (full + _SIDE - count * (width + _GAP) + _GAP) / 2
     texts = {
         box[:2]: [part for line in box.lines for part in _broken(line, width - 2 * _PADDING)]
         for box in placed
@@ -119,8 +121,9 @@ def flow_diagram(flow: Flow) -> list[Drawing]:
         for at, height in heights.items():
             left = margin + (at[0] - first) * (width + _GAP)
             frames[at] = _Frame(left, top, left + width, top + height)
-        top += max(heights.values()) + _GAP
-    canvas = Canvas(full, top - _GAP + 1)
+        top += max(*heights.values(), _TALL_ENOUGH.get(row, 0)) + _GAP
+    tall = top - _GAP + 8
+    canvas = Canvas(full, tall)
     titles = {
         -1: "Previous studies",
         0: "Studies from databases and registers",
@@ -140,7 +143,15 @@ def flow_diagram(flow: Flow) -> list[Drawing]:
             canvas.text(frame.left + _PADDING, frame.top + _PADDING + _LINE * (index + 0.5), line)
         for target in box.leads_to:
             _arrow(canvas, frame, frames[target])
-    return [canvas.finished()]
+    starts = [frames[0, row].top for row in _STAGES.values()]
+    spans = list(zip(starts, [*(start - 4 for start in starts[1:]), tall], strict=True))
+    for start, end in spans:
+        canvas.box(margin - _SIDE, start, margin - 6, end, PALE)
+    page, x = canvas.finished(), (margin - 3 - _SIDE / 2) / full
+    for stage, (start, end) in zip(_STAGES, spans, strict=True):
+        y = 1 - (start + end) / 2 / tall
+        page.text(x, y, stage, rotation=90, ha="center", va="center", color=ACCENT, weight="bold")
+    return [page]
 
 
 class _Frame(NamedTuple):
