@@ -80,7 +80,12 @@ def with_levels():
     return rows.assign(lab=[f"lab {'abcdef'[row // 8]}" for row in range(48)], **levels)
 
 
-MH = "mantel_haenszel"
+def of_counts(**names):
+    """The tables' columns under the names that another metric reads."""
+    return trials("tables").rename(columns=names).drop(columns="reverse")
+
+
+MH, GLMM = "mantel_haenszel", _model(pooling="glmm")
 CORRECTED = {"conversion": {"small_sample_correction": True}}
 REVIEWS = {
     "plain": (trials("means"), "d", _model()),
@@ -94,6 +99,18 @@ REVIEWS = {
     "mantel-haenszel": (trials("tables", arms=2), "risk_ratio", _model(pooling=MH)),
     "differences": (trials("tables"), "risk_difference", _model(pooling=MH)),
     "peto": (trials("tables"), "odds_ratio", _model(pooling="peto")),
+    "exact tables": (
+        with_an_empty_arm().assign(reverse=[""] * 10 + ["yes"] * 2),
+        "odds_ratio",
+        GLMM,
+    ),
+    "exact proportions": (
+        of_counts(events1="events", n1="n", n2="x", events2="y"),
+        "proportion",
+        GLMM,
+    ),
+    "exact rates": (of_counts(events1="events", n1="person_time"), "rate", GLMM),
+    "exact rate ratios": (of_counts(n1="person_time1", n2="person_time2"), "rate_ratio", GLMM),
     "empty arm": (with_an_empty_arm(), "odds_ratio", _model(pooling="peto")),
     "wider of two": (trials("means"), "d", _model(test="knha_or_z") | CORRECTED),
     "z the wider": (
@@ -132,7 +149,10 @@ def fitted():
     for name, (rows, metric, settings) in REVIEWS.items():
         analysis = checked(Analysis, {"studies": "x", "metric": metric, **settings}, name)
         conversion = convert_studies(
-            cm.read_studies(rows), metric, analysis.conversion, pooling=analysis.model.pooling
+            cm.read_studies(rows).on_metric(metric),
+            metric,
+            analysis.conversion,
+            pooling=analysis.model.pooling,
         )
         model = fit_model(conversion.effects, analysis.model, metric).result
         found[name] = analysis, conversion, model

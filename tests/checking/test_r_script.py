@@ -26,6 +26,8 @@ TAMPERED = {
     "a mean in the sheet": ("plain", "m1", None),
     "a count in the sheet": ("mantel-haenszel", "events2", None),
     "the pooled effect": ("plain", None, r'"pooled effect" = c\(-?'),
+    "an exact odds ratio": ("exact tables", None, r'"pooled effect" = c\(-?'),
+    "an exact slope": ("exact proportions", None, r'"slope" = c\(-?'),
     "a slope": ("aggregated", None, r'"slope" = c\(-?'),
     "a further variance": ("nested", None, r'"tau2: effect" = '),
     "tau2": ("huge units", None, r"others = c\(tau2 = "),

@@ -30,7 +30,9 @@ def effect_ticks(
         decimals = max(0, -math.floor(math.log10(values[1] - values[0]) + 1e-9))
         shown = [float(value) for value in values if ends[0] <= value <= ends[1]]
         labels = [
-            f"{value:z.{decimals}f}" if decimals < 7 else f"{round(value, decimals):zg}"
+            f"{value:z.{decimals}f}"
+            if decimals < 7 and abs(value) < 1e15
+            else f"{round(value, decimals):zg}"
             for value in shown
         ]
     return {

@@ -195,8 +195,9 @@ class IntervalLayout:
             return axis_limits(self.rows, self.reference, has_null=metric.has_null)
         low, high = axis_limits(self.rows, self.reference, metric.to_display)
         # A rate's limit on one degree of freedom can be so far out as to squeeze all else into 0.
-        shown = metric.to_display(np.array([row.values for row in self.rows], dtype=float))
-        sizes = np.where(shown[:, 1] == 0, shown[:, 2], _FURTHEST_LIMIT * shown[:, 0])
+        values = np.array([row.values for row in self.rows], dtype=float)
+        shown = metric.to_display(values)
+        sizes = np.where(np.isinf(values[:, 1]), shown[:, 2], _FURTHEST_LIMIT * shown[:, 0])
         most = min(metric.to_display(np.inf), 1.04 * np.nanmax(sizes))
         return metric.from_display(max(low, 0.0)), metric.from_display(min(high, most))
 

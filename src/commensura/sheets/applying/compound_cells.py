@@ -57,6 +57,8 @@ def group_of(name: str) -> str:
 def split_compound_cells(rows: MappedRows, settings: SheetSettings) -> None:
     for role in ("estimate", "count", "low"):
         for first in [name for name in rows.cells if role_of(name) == role]:
+            if first == "events" and rows.reading.needs_company(first):
+                continue  # those of a log-rank test have no n to be out of
             for header, sharing, where in _by_header(rows, first):
                 _split(rows, first, header, sharing, where, settings)
 

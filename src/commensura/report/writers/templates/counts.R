@@ -110,7 +110,8 @@ check <- function(title, X, dependence, test, terms, others, equal = NULL, zero 
 {% endif %}
   # metafor needs lme4, whose search can fail, or stop short of the peak.
   if (!isTRUE(all((abs(ours - theirs) <= 1e-3 * pmax(abs(ours), 1))[!is.na(ours)]))) {
-    theirs <- numbers(by_integration(d, terms[, 1], sqrt(others["tau2"]), is_random))
+    theirs <- tryCatch(numbers(by_integration(d, terms[, 1], sqrt(others["tau2"]), is_random)),
+                       error = function(e) NA * ours)
     title <- paste(title, "(by plain integration, in place of rma.glmm)")
   }
   labels <- outer(c("estimate", "SE", "lower", "upper", "p"), rownames(terms), paste, sep = ": ")
