@@ -92,8 +92,8 @@ def test_three_kinds_of_sheet_go_from_upload_to_word(page, app):
     page.get_by_role("button", name='It is "Alpha"').press("Enter")
     expect(page.get_by_role("link", name="Go on to analyse")).to_be_visible()
     go(page, "Analyse")
-    page.get_by_text("Conversion", exact=True).click()
-    page.get_by_label("Small-sample bias").select_option("false")
+    page.get_by_label("Pooling").select_option("mantel_haenszel")
+    page.get_by_role("button", name="Make the change").click()
     expect(page.locator("#estimate")).to_contain_text(f"odds ratio is {ODDS_RATIO:.2f}")
 
     with xlsxwriter.Workbook(book := io.BytesIO()) as workbook:
@@ -132,6 +132,11 @@ def test_three_kinds_of_sheet_go_from_upload_to_word(page, app):
 
     go(page, "Write up")
     expect(page.locator(".evidence")).to_have_count(5)
+    page.get_by_label("Database").focus()
+    for text in ("PubMed", "50"):
+        page.keyboard.type(text)
+        page.keyboard.press("Tab")
+    expect(page.get_by_text("50 records screened")).to_be_visible()
 
 
 def test_edits_elsewhere_are_noticed_and_never_overwritten(page, app):

@@ -1,6 +1,7 @@
 """Forms that follow from the settings' declarations, and the changes that a sent form asks for."""
 
 import json
+import re
 from collections.abc import Iterator, Mapping, Sequence
 from contextlib import suppress
 from dataclasses import dataclass, field, replace
@@ -101,7 +102,8 @@ def _option(key: str, value: str) -> str:
     named, plain = value_name(key, value), value.replace("_", " ")
     if named in (value, plain) or value in ("true", "false"):
         return {"true": "yes", "false": "no", "docx": "Word"}.get(named, named.replace("_", " "))
-    return named if plain in named.casefold() else f"{named} ({value})"  # as descriptions call it
+    is_plain = re.sub(r"\W", " ", named).casefold().startswith(plain)
+    return named if is_plain else f"{named} ({value})"  # as descriptions call it
 
 
 def _alternatives(annotation: Any) -> list[Any]:

@@ -80,10 +80,24 @@ async function save(form) {
   markErrors();
 }
 
-function saveInTurn(form) {
+// Half a line, such as a name without its count, is no mistake while the rest is being filled in.
+function waitsForItsLine(control) {
+  const line = control?.closest(".rows > .row, .setting > .row");
+  const next = document.activeElement;
+  if (next === control || !line?.contains(next)) return false;
+  line.addEventListener("focusout", function left({ relatedTarget }) {
+    if (line.contains(relatedTarget)) return;
+    line.removeEventListener("focusout", left);
+    if (control.form) saveInTurn(control.form);
+  });
+  return true;
+}
+
+function saveInTurn(form, changed) {
   setBusy(1);
   saving = saving
-    .then(() => form.isConnected && save(form))
+    .then(() => pause(0)) // until the focus has moved on
+    .then(() => form.isConnected && !waitsForItsLine(changed) && save(form))
     .catch(() => say(GONE, "invalid"))
     .finally(() => setBusy(-1));
 }
@@ -92,7 +106,7 @@ document.addEventListener("input", ({ target }) => unsaved.add(target));
 
 document.addEventListener("change", ({ target }) => {
   if (target.type === "file" && target.files.length) target.form.requestSubmit();
-  else if (target.form?.matches("[data-autosave]")) saveInTurn(target.form);
+  else if (target.form?.matches("[data-autosave]")) saveInTurn(target.form, target);
 });
 
 document.addEventListener("submit", (event) => {
