@@ -182,6 +182,11 @@ def test_a_grave_doubt_about_a_row_reaches_the_first_page():
     assert "may be wrong in Elm 2013" in manuscript(doubted).text("summary")
 
 
+def test_effects_without_known_groups_name_none():
+    rows = pd.DataFrame({"study": list("ABC"), "yi": [0.5, 0.6, 0.55], "vi": 0.01})
+    assert "group" not in plain_sentence(report_of(studies=rows, metric="d", **QUICK).results)
+
+
 def test_a_scale_that_was_turned_round_is_not_called_lower():
     rows = TRIALS[TRIALS["outcome"] == "pain"].assign(reverse="yes")
     results = report_of(studies=rows, metric="d", **QUICK).results

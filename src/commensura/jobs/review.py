@@ -45,7 +45,7 @@ def run(failed: list[str], figures: Path, **files: Path) -> None:
 
 def _load(listed: dict[str, Any], failed: Collection[str]) -> Review:
     settings, analyses = ReviewSettings(**listed["review"]), listed["analyses"]
-    style = settings.style or next(iter(analyses.values())).get("style")
+    style = settings.style or next(iter(analyses.values()))["style"]
     titles = {name: own["title"] or name for name, own in analyses.items()}
     questions = {name: list(own["to_confirm"].values()) for name, own in analyses.items()}
     return Review(
@@ -78,7 +78,7 @@ def _gather_figures(
     to_draw = {figure.key: figure for figure in document.figures()}
     for outcome in review.outcomes:
         own = manuscript.figures_of(outcome.name)
-        if analyses[outcome.name].get("style") != getattr(outcome.results.settings, "style", None):
+        if analyses[outcome.name]["style"] != outcome.results.settings.style:
             continue
         for key in [key for key in to_draw if key.startswith(outcome.prefix)]:
             plain = key.removeprefix(outcome.prefix)

@@ -65,8 +65,10 @@ def plain_sentence(results: Results, outcome: str = "It") -> str:
 
 
 def _comparatives(results: Results) -> tuple[str, str] | None:
-    """None where a scale was turned round, since "lower" is then untrue of some studies."""
-    if not compares_groups(results) or results.data["sign_reversed"].any():
+    """None unless two groups are known to be there, and no scale was turned round."""
+    data = results.data
+    has_groups = results.settings.group_labels or data[["n1", "n2"]].notna().all(axis=None)
+    if not (compares_groups(results) and has_groups) or data["sign_reversed"].any():
         return None
     return _OF_EVENTS if counts_events(results) else _OF_AMOUNTS
 

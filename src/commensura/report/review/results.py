@@ -3,7 +3,7 @@
 from collections import defaultdict
 from collections.abc import Iterable, Iterator
 
-from commensura.report.blocks import Block, Heading, Items, Paragraph, Section
+from commensura.report.blocks import Block, Figure, Heading, Items, Paragraph, Section
 from commensura.report.results import Results
 from commensura.report.review.certainty import certainty_level
 from commensura.report.review.outcomes import Outcome
@@ -23,17 +23,17 @@ def outcome_results(outcome: Outcome) -> tuple[Section, list[Block]]:
     results, forest = outcome.results, Forest(outcome.results)
     figures, _ = moderator_figures(results, forest)
     description = results.settings.description
-    # The figures come last, since Word lets no text pass one that waits for a new page.
     blocks: list[Block] = [
+        *([forest.overview()] if forest.needs_overview else []),
+        *([] if forest.is_long else [forest.figure()]),
         *([Paragraph(description, style="aside")] if description else []),
         Paragraph(_opening(results)),
         *pooled_effect(results).blocks,
-        *moderators(results, []).blocks,
+        *moderators(results, figures).blocks,
         *(Paragraph(each.text, f"{each.topic}.") for each in robustness_checks(results)),
-        *([forest.overview()] if forest.needs_overview else []),
-        *([] if forest.is_long else [forest.figure()]),
-        *figures,
     ]
+    # The figures come last, since Word lets no text pass one that waits for a new page.
+    blocks.sort(key=lambda block: isinstance(block, Figure))
     appendix = [
         *_rows(results),
         *moderator_tables(results)[0],
@@ -53,7 +53,9 @@ def _opening(results: Results) -> str:
     if sibling := scale.sibling:
         effect = sibling.effect(scale.on_sibling(results.overall))
         parts.append(f"As a {sibling.metric.noun}, the result is {effect}.")
-    return sentences(*parts, plain_sentence(results, "The outcome"), certainty)
+    if level or not finding.meaning(results):
+        parts.append(plain_sentence(results, "The outcome"))
+    return sentences(*parts, certainty)
 
 
 def _rows(results: Results) -> Iterator[Block]:
