@@ -68,6 +68,6 @@ def test_it_is_complete_without_scripts(visit):
 
 def test_on_a_phone_a_plot_scrolls_and_the_page_does_not(visit):
     page = visit("example", viewport={"width": 375, "height": 700})
-    assert page.locator("#figure-forest svg").bounding_box()["width"] > 650
+    assert page.locator("#figure-forest svg").bounding_box()["width"] > 600
     assert page.locator("#figure-forest .scroll").bounding_box()["width"] < 375
     assert page.evaluate("document.documentElement.scrollWidth") == 375

@@ -322,11 +322,12 @@ def _coefficients(
     if not (terms := list((moderator.centred or moderator.terms).values())):
         return
     show = numbers.aligned(term.se for term in terms if term.se)
+    shown = capitalized if results.notation.is_apa else str
     headers = {"estimate": "Coefficient", "ci_low": "Lower", "ci_high": "Upper", "se": "SE"}
     if results.notation.is_apa:
         headers |= {"estimate": results.notation.symbol("b"), "se": results.notation.symbol("SE")}
     columns = [
-        text_column("Term", (names[name] for name in moderator.terms)),
+        text_column("Term", (shown(names[name]) for name in moderator.terms)),
         *(
             number_column(text, (getattr(t, name) for t in terms), show)
             for name, text in headers.items()

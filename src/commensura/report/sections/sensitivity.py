@@ -42,6 +42,13 @@ def sensitivity(results: Results) -> Section:
             "standard error. Otherwise it is stable if the shift is small, and inconclusive if it "
             "is large."
         )
+        if results.notation.is_apa:
+            opening = (
+                "We refitted the model, changing one choice at a time. We called the result "
+                "sensitive if the estimate moved by more than chance explains or, on the same "
+                "data, by more than one standard error. Otherwise we called it stable if the shift "
+                "was small, and inconclusive if it was large."
+            )
         blocks.insert(0, Paragraph(opening, see=["figure-robustness", "figure-variants"]))
     blocks += _robustness(results)
     blocks += [curve_figure(results, c) for c in found.curves if c.tipping_point is not None]

@@ -385,8 +385,8 @@ def bayesian(results: Results) -> str:
     priors += "the review's own" if results.settings.model.priors else "weakly informative"
     text = (
         f"With {priors} priors, {_posterior(scale, posterior)}, and the probability that "
-        f"the mean effect is {'above' if is_above else 'below'} {scale.null} is "
-        f"{'over 99%' if chance > 99 else percent(chance, 0)}."
+        f"the mean effect is {'above' if is_above else 'below'} {scale.null} "
+        f"{results.notation.tense('is')} {'over 99%' if chance > 99 else percent(chance, 0)}."
     )
     text = sentences(text, posterior.conflict)
     if not found.featured:

@@ -77,13 +77,9 @@ def _levels(results: Results, column: str) -> tuple["pd.Series[str]", dict[str, 
     table[_GROUP] = levels.iloc[: len(table)].array
     settings = results.settings.model.changed(moderators=[_GROUP], regression=[], multivariate=None)
     fit = fit_model(table, settings, results.metric.name).result.moderators[_GROUP].as_shown()
-    header = f"{capitalized(results.names.column(column))}: "
-    titles = {name: header + (text or "not stated") for text, name in names.items()}
-    for text, value in dict(zip(texts, values.tolist(), strict=True)).items():
-        if text and (
-            (shown := results.names.cell(column, value)) != text or column.casefold() == SUBGROUP
-        ):
-            titles[names[text]] = capitalized(shown)
+    header = "" if column.casefold() == SUBGROUP else f"{results.names.column(column)}: "
+    shown = {x: results.names.cell(column, y) for x, y in zip(texts, values.tolist(), strict=True)}
+    titles = {name: capitalized(header + (shown[x] or "not stated")) for x, name in names.items()}
     return levels, titles, fit
 
 
