@@ -100,7 +100,8 @@ class Binomial(Counts):
     def log_chance(self, effect: Floats) -> Floats:
         logit = effect + self.offset[..., None]
         normalizer = np.maximum(logit, 0) + np.log1p(np.exp(-np.abs(logit)))
-        return self._constant + self.events[..., None] * logit - self.trials[..., None] * normalizer
+        kernel: Floats = self.events[..., None] * logit - self.trials[..., None] * normalizer
+        return kernel + self._constant
 
     def _tails(self, effect: float) -> tuple[float, float]:
         x, n, logit = self.events.item(), self.trials.item(), effect + self.offset.item()
