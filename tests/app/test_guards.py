@@ -125,3 +125,13 @@ def test_cells_headers_and_labels_stay_text(review):
     for page in ("reading", "analysis", "analyses", "write_up", "run", "column"):
         review.open(page, header=MARKUP)
         assert review.status == 200 and MARKUP in review.text and "<img" not in review.html
+
+
+def test_a_tree_outside_the_review_cannot_be_named(review):
+    (review.folder.parent / "tree.nwk").write_text("(home:1,clinic:1);")
+    tree = {"model.related/0/key": "setting", "model.related/0/value": "../tree.nwk"}
+    review.open("analysis").send("settings", {"model.tau2": ""}).send("settings", tree)
+    assert review.status == 422 and "outside the review's folder" in review.text
+    assert not review.analysis.model.related
+    review.open("analysis").upload("tree", "../tree.nwk", "(home:1,clinic:1);")
+    assert review.analysis.model.related == {"setting": "config/tree.nwk"}

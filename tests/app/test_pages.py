@@ -207,6 +207,25 @@ def test_ratings_and_flow_counts_are_entered(review):
     )
 
 
+@pytest.mark.parametrize(
+    "settings",
+    [
+        "metric: risk_ratio, forest: {group_by: site, columns: site}, risk_of_bias: bias",
+        "metric: odds_ratio, model: {pooling: glmm, moderators: site}, style: apa",
+        "metric: risk_difference, model: {pooling: mantel_haenszel}, labels: {site: Place}",
+        "metric: proportion, columns: {events: events1, n: n1}, per: 1000",
+    ],
+)
+def test_the_plot_takes_the_reports_options_and_trials_without_events(review, settings):
+    rows = ["Ames,4,50,8,50,a,low", "Bell,0,40,0,40,a,high", "Cole,9,70,12,70,b,low"]
+    rows += ["Dunn,3,30,7,30,b,high", "Eden,6,90,9,90,a,low"]
+    sheet = "\n".join(["study,events1,n1,events2,n2,site,bias", *rows])
+    (review.folder / "config/studies.csv").write_text(sheet)
+    review.file.write_text(f"analyses: {{a: {{studies: config/studies.csv, {settings}}}}}")
+    assert "no estimate" not in review.open("analysis").text
+    assert "Bell" in review.html.partition("<svg")[2]
+
+
 @pytest.mark.parametrize("kind", KINDS)
 def test_a_template_is_short_and_waits_for_its_studies(visitor, kind):
     assert "no studies yet" in visitor.open("").send(None, {"kind": kind}).text

@@ -46,6 +46,7 @@ _PARTS = {
     "other_identified": ("Method", "Records"),
     "excluded": ("Reason", "Reports"),
     "other_excluded": ("Reason", "Reports"),
+    "related": ("Column", "File"),
     "where": ("Column", "Condition"),
     "when": ("Column", "Condition"),
 }
@@ -153,7 +154,9 @@ def _shape(key: str, annotation: Any, known: Known, declared: FieldInfo | None =
 def _entries(key: str, value: Any, known: Known) -> Shape:
     ours = [*COLUMNS, *ARM_COLUMNS]
     by_key = {"columns": ours, "fill": ours, "set": [*ours, *known.columns]}
-    keys = by_key.get(key, known.columns if key in ("where", "when", "recode", "labels") else ())
+    keys = by_key.get(
+        key, known.columns if key in ("where", "when", "recode", "labels", "related") else ()
+    )
     first, second = _PARTS.get(key, ("Name", "Value"))
     pair = {
         "key": (first, controls.Text(suggestions=keys)),

@@ -26,6 +26,9 @@ from commensura.sensitivity.records import Conclusions
 from commensura.sensitivity.review import Review
 from commensura.sensitivity.risk_of_bias import read_judgements
 
+_OF_A_RUN: Any = None
+_ROWS_FOR_FONTS = 1000
+
 
 @dataclass(frozen=True)
 class Preview:
@@ -71,27 +74,31 @@ def main_results(name: str, checked: Checked) -> Results:
     require_usable(studies, conversion)
     effects, empty = conversion.effects.reset_index(drop=True), conversion.not_estimable
     model = fit_model(effects, analysis.model, analysis.metric, analysis.baseline_risk, empty)
-    sensitivity = SimpleNamespace(**dict.fromkeys(each.name for each in fields(Conclusions)))
+    sensitivity: Any = SimpleNamespace(**dict.fromkeys(each.name for each in fields(Conclusions)))
     if analysis.risk_of_bias:
         review = Review(studies, conversion.plan, analysis.conversion, analysis.model)
         sensitivity.risk_of_bias = read_judgements(review, analysis.risk_of_bias)
-    texts = effects.select_dtypes(exclude="number").head(1000).to_numpy().tolist()
-    known: dict[str, Any] = dict.fromkeys(each.name for each in fields(Results)) | {
-        "name": name,
-        "settings": analysis,
-        "sources": list(studies.sources),
-        "own_columns": list(map(str, studies.other.columns)),
-        "effects": effects,
-        "empty_rows": cells_of(studies, empty.tables if empty else []),
-        "data": study_data(conversion.plan, conversion.effects.index).reset_index(drop=True),
-        "weights": np.asarray(model.weights).tolist(),
-        "not_estimable": empty.tables if empty else [],
-        "model": model.result.as_shown(),
-        "methods": conversion.methods,
-        "sensitivity": sensitivity,
-        "users_text": [
-            analysis.model_dump_json(),
-            json.dumps(texts, ensure_ascii=False, default=str),
-        ],
-    }
-    return Results(**known)
+    texts = effects.select_dtypes(exclude="number").head(_ROWS_FOR_FONTS).to_numpy().tolist()
+    tables = empty.tables if empty else []
+    return Results(
+        name=name,
+        settings=analysis,
+        sources=list(studies.sources),
+        own_columns=list(map(str, studies.other.columns)),
+        effects=effects,
+        data=study_data(conversion.plan, conversion.effects.index).reset_index(drop=True),
+        weights=np.asarray(model.weights).tolist(),
+        not_estimable=tables,
+        empty_rows=cells_of(studies, tables),
+        model=model.result.as_shown(),
+        methods=conversion.methods,
+        sensitivity=sensitivity,
+        users_text=[analysis.model_dump_json(), json.dumps(texts, ensure_ascii=False, default=str)],
+        left_out=_OF_A_RUN,
+        not_selected=_OF_A_RUN,
+        messages=_OF_A_RUN,
+        doubts=_OF_A_RUN,
+        multiverse=_OF_A_RUN,
+        changes=_OF_A_RUN,
+        cross_check=None,
+    )

@@ -66,25 +66,36 @@ def sheets_of(analysis: Analysis) -> list[Path]:
 
 def sheet_state(analysis: Analysis) -> str:
     """It changes whenever a sheet does."""
-    states = ((file.resolve(), file.stat()) for file in sheets_of(analysis))
+    return _state(sheets_of(analysis))
+
+
+def _state(files: list[Path]) -> str:
+    states = ((file.resolve(), file.stat()) for file in files)
     return repr([(file, at.st_mtime_ns, at.st_ctime_ns, at.st_size) for file, at in states])
+
+
+def _inputs(file: SettingsFile) -> list[Path]:
+    """The sheets and the trees that exist."""
+    files: set[Path] = set()
+    with suppress(InputError):
+        analyses = file.config.analyses.values()
+        for analysis in {tuple(each.studies): each for each in analyses}.values():
+            with suppress(InputError):
+                files.update(sheets_of(analysis))
+        files.update(as_paths([at for each in analyses for at in each.model.related.values()]))
+    return sorted(filter(Path.exists, files))
 
 
 def stamp(file: SettingsFile) -> str:
     """It changes whenever the settings or any sheet does, so that a page can notice."""
-    states = [file.version]
-    with suppress(InputError):
-        for analysis in {tuple(at.studies): at for at in file.config.analyses.values()}.values():
-            with suppress(InputError, OSError):
-                states.append(sheet_state(analysis))
-    return hashlib.sha256(repr(states).encode()).hexdigest()[:16]
+    return hashlib.sha256((file.version + _state(_inputs(file))).encode()).hexdigest()[:16]
 
 
 def checked_now(analysis: Analysis) -> Checked:
     """A sheet is read again only when it, or a setting of how to read it, has changed."""
     try:
         state = sheet_state(analysis)
-        require_inside(*as_paths(list(getattr(analysis.model, "related", {}).values())))
+        require_inside(*as_paths(list(analysis.model.related.values())))
     except InputError as error:
         return Checked(analysis, error=error)
     reading = analysis.model_dump_json(include={*SheetSettings.model_fields})
@@ -97,19 +108,15 @@ def checked_now(analysis: Analysis) -> Checked:
 
 
 @lru_cache(2)
-def _checker(_state: str) -> Checker:
+def _checker(_sheets: str) -> Checker:
     return Checker()
 
 
 @lru_cache(4)
-def _last_checked(_state: str, _reading: str, _metric: str | None) -> list[Checked]:
+def _last_checked(_sheets: str, _reading: str, _metric: str | None) -> list[Checked]:
     return []
 
 
 def last_edited(file: SettingsFile) -> float:
     """When the settings or a sheet was last saved."""
-    files = {DEFAULT_CONFIG}
-    for analysis in file.config.analyses.values():
-        with suppress(InputError):
-            files.update(sheets_of(analysis))
-    return max(each.stat().st_mtime for each in files)
+    return max(each.stat().st_mtime for each in (DEFAULT_CONFIG, *_inputs(file)))

@@ -195,7 +195,7 @@ def require_inside(*paths: Path) -> None:
 
 
 def _paths(config: Config) -> set[str]:
-    related = (getattr(each.model, "related", {}) for each in config.analyses.values())
+    related = (each.model.related for each in config.analyses.values())
     sheets = {path for each in config.analyses.values() for path in each.studies}
     return sheets | {str(path) for each in related for path in each.values()}
 

@@ -13,6 +13,7 @@ from commensura.app.settings_file import (
     Values,
     analyses_in,
     require_inside,
+    value_at,
     with_analysis,
 )
 from commensura.app.yaml_editing import rewritten
@@ -60,10 +61,12 @@ def examples() -> dict[str, Values]:
 
 def from_example(folder: Path, name: str) -> None:
     settings = examples()[name]
-    if (sheet := folder / settings["studies"]).exists():
-        raise InputError(f"{sheet} would be overwritten. Move it, or open another folder.")
-    sheet.parent.mkdir(parents=True, exist_ok=True)
-    shutil.copyfile(_EXAMPLES.parent.parent / settings["studies"], sheet)
+    files = [settings["studies"], *value_at(settings, ("model", "related"), {}).values()]
+    if present := [str(folder / each) for each in files if (folder / each).exists()]:
+        raise InputError(f"{present[0]} would be overwritten. Move it, or open another folder.")
+    for each in files:
+        (folder / each).parent.mkdir(parents=True, exist_ok=True)
+        shutil.copyfile(_EXAMPLES.parent.parent / each, folder / each)
     text = rewritten("analyses:\n", {"analyses": None}, {"analyses": {name: settings}})
     with (folder / DEFAULT_CONFIG).open("x", encoding="utf-8") as file:
         file.write(text)

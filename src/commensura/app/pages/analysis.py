@@ -8,7 +8,7 @@ from commensura.app import forms, starting
 from commensura.app.pages.shared import Action, Page, add_page, explained, known_columns, uploaded
 from commensura.app.preview import preview
 from commensura.app.reviews import free_name
-from commensura.app.settings_file import Values, copied, value_at, with_analysis
+from commensura.app.settings_file import Values, copied, put, value_at, with_analysis
 from commensura.drafting.checked import Checked
 from commensura.errors import InputError
 from commensura.settings import Analysis, Presentation, SheetSettings
@@ -60,11 +60,19 @@ def _analysis(page: Page) -> dict[str, Any]:
     sections: dict[str, list[forms.Field]] = {}
     for each in fields.values():
         sections.setdefault(_section(each.setting), []).append(each)
-    shown = {"common": common, "sections": sections}
+    columns = known_columns(page.checked, only_own=True)
+    shown = {"common": common, "sections": sections, "columns": columns}
     try:
         return shown | {"preview": preview(page.name, page.checked)}
     except Exception as error:  # the form stays, since it is the way out
         return shown | {"preview": None, "obstacle": explained(error)}
+
+
+def _add_tree(page: Page) -> None:
+    settings, column = page.settings, request.form["column"]
+    with uploaded() as tree:
+        put(settings, ("model", "related", column), starting.taken_in(tree))
+    page.save(settings, f"“{column}” is related by {tree.name}")
 
 
 def _copy(page: Page) -> str:
@@ -108,5 +116,10 @@ def _remove(page: Page) -> str:
 
 
 _ACTIONS: dict[str, Action] = {"copy": _copy, "add": _add_from_sheet, "remove": _remove}
-add_page(pages, "analysis", _analysis, {"settings": lambda page: page.save_form(_settings(page))})
+add_page(
+    pages,
+    "analysis",
+    _analysis,
+    {"settings": lambda page: page.save_form(_settings(page)), "tree": _add_tree},
+)
 add_page(pages, "analyses", lambda page: {}, _ACTIONS)
