@@ -36,7 +36,7 @@ class Forms(HTMLParser):
 
     def __init__(self, html):
         super().__init__()
-        self.forms, self._open = [], None
+        self.forms, self._open, self._is_first = [], None, False
         self.feed(html)
 
     def handle_starttag(self, tag, attributes):
@@ -44,9 +44,10 @@ class Forms(HTMLParser):
         if tag == "form":
             self.forms.append(MultiDict())
         elif tag in ("select", "textarea"):
-            self._open = given["name"]
+            self._open, self._is_first = given["name"], True
             self.forms[-1].add(self._open, "")
-        elif tag == "option" and "selected" in given:
+        elif tag == "option" and self._open and ("selected" in given or self._is_first):
+            self._is_first = False
             self.forms[-1][self._open] = given["value"]
         elif tag == "input" and (
             given.get("type") not in ("checkbox", "file") or "checked" in given
