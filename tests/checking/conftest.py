@@ -119,6 +119,11 @@ REVIEWS = {
         _model(test="knha_or_z"),
     ),
     "interaction": (trials("means", size=24), "d", _model(regression=["Dose (mg)*site"])),
+    "years": (
+        with_levels().assign(year=2000 + np.arange(48) // 8),
+        "d",
+        {"model": {"regression": ["year*Dose (mg)"]}},
+    ),
     "own variances": (trials("means"), "d", _model(subgroup_tau2="separate", test="knha_or_z")),
     "crossed": (with_levels(), "d", _model(random=["rater's group", "lab"]) | CORRECTED),
     "nested": (with_levels(), "d", {"model": {"random": "lab"}}),

@@ -72,11 +72,10 @@ def fit_model(
     """Fit any table with `yi` and `vi`. Rows with the same `study` are effects of one study."""
     sample = read_sample(effects, settings, metric)
     has_types = find_column(effects, COEFFICIENT_TYPE) is not None
-    for name in settings.moderators:
-        if is_product(effects, name):
-            raise InputError(
-                f'moderators: "{name}" is an interaction, and belongs under regression.'
-            )
+    if misplaced := [name for name in settings.moderators if is_product(effects, name)]:
+        raise InputError(
+            f"moderators: the interaction {quoted(misplaced)} belongs under regression."
+        )
     separate = _variables(effects, [COEFFICIENT_TYPE] * has_types + settings.moderators)
     outcome = read_levels(effects, settings.multivariate) if settings.multivariate else None
     joint, products, implied = _regression_terms(effects, settings.regression, outcome)

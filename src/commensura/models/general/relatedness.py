@@ -48,10 +48,10 @@ class Relatedness(ABC):
         """Where each of these distinct labels stands among the names."""
         if missing := [x for x in labels if name_key(x) not in self._places]:
             hint = suggestion(str(missing[0]), (name.replace("_", " ") for name in self.names))
-            first = f' For "{shortened(str(missing[0]))}":' * (len(missing) > 1 and bool(hint))
+            hint = hint.replace("?", f" for {quoted(missing[:1])}?") if len(missing) > 1 else hint
             raise InputError(
                 f'{self.file}: the {self.kind} lacks {quoted(missing)} of column "{column}".'
-                f"{first}{hint} Spell each name alike in both, add it to the {self.kind}, or "
+                f"{hint} Spell each name alike in both, add it to the {self.kind}, or "
                 "exclude its rows."
             )
         if twice := [x for x in labels if name_key(x) in self._repeated]:

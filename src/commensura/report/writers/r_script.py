@@ -7,7 +7,7 @@ of levels, always as quoted strings and never in a comment.
 import math
 import textwrap
 from collections import Counter
-from collections.abc import Iterable
+from collections.abc import Iterable, Mapping
 from dataclasses import dataclass, replace
 from functools import cache
 from itertools import groupby, repeat
@@ -174,7 +174,10 @@ def _moderator(
 ) -> list[_Model]:
     columns, settings = moderator_columns(effects, ours), model.settings
     names = [term.name for term in columns.terms]
-    design = [_design_column(term, columns, effects) for term in columns.terms]
+    # metafor cannot start from a product with a year in it, unless that is centred.
+    centres = (ours.interactions and ours.centres) or {}
+    terms = ours.centred if centres and ours.centred else ours.terms
+    design = [_design_column(term, columns, effects, centres) for term in columns.terms]
     if _has_own_tests(ours, settings):
         return [
             _Model(
@@ -208,7 +211,7 @@ def _moderator(
         design,
         "subgroups" if ours.pooled_apart else ours.dependence,
         ours.test,
-        {name: ours.terms[name] for name in names},
+        {name: terms[name] for name in names},
         _known(others),
         joint_test if ours.tested else "",
         ours.at_fitted,
@@ -271,7 +274,9 @@ def _split(
         outcome = find_column(effects, model.multivariate.columns[0])
         column = next(name for name, header in columns.headers.items() if header == outcome)
     levels = list(dict.fromkeys(name for each in pairs for name in (each.first, each.second)))
-    members = (_design_column(TermColumn("", column, level), columns, effects) for level in levels)
+    members = (
+        _design_column(TermColumn("", column, level), columns, effects, {}) for level in levels
+    )
     own = {
         argument: {f"tau2: {part}: {x}": variances.get(f"{part}: {x}", 0.0) for x in levels}
         for argument, part in (("tau2", STUDY), ("gamma2", EFFECT))
@@ -303,14 +308,17 @@ def _known(values: dict[str, float | None]) -> dict[str, float]:
     return {name: value for name, value in values.items() if value is not None}
 
 
-def _design_column(term: TermColumn, columns: ModeratorColumns, effects: pd.DataFrame) -> str:
+def _design_column(
+    term: TermColumn, columns: ModeratorColumns, effects: pd.DataFrame, centres: Mapping[str, float]
+) -> str:
     if term.parts:
-        return " * ".join(_design_column(part, columns, effects) for part in term.parts)
+        return " * ".join(_design_column(part, columns, effects, centres) for part in term.parts)
     if term.column is None:
         return "one"
     header = columns.headers[term.column]
     if term.level is None:
-        return f"number({_text(inert(header))})"
+        values = f"number({_text(inert(header))})"
+        return f"({values} - {centres[term.column]!r})" if term.column in centres else values
     # Spellings that differ in their spaces are one level.
     spellings = effects[header][columns.values[term.column] == term.level].astype(str).unique()
     return f"level({', '.join(_text(inert(text)) for text in (header, *spellings))})"
