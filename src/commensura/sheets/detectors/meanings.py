@@ -219,7 +219,7 @@ def wald_test(rows: MappedRows) -> Iterator[Proposal]:
     for name in _by_header(rows, "t", "z"):
         header, test = rows.headers[name], rows.rough_numbers(name)
         agreement = reconcile(test, yi / se, 0.05, half_unit(yi) / se)
-        is_unsigned = agreement.opposite.any() and not (test < 0).any()
+        is_unsigned = agreement.opposite.any() and agreement.same.any() and not (test < 0).any()
         if not agreement.holds() or not (is_unsigned or not _USUAL[0] < scaled < _USUAL[1]):
             continue
         own = rows.headers["yi"]
