@@ -375,13 +375,14 @@ def test_sheets_as_people_keep_them(drafts, rows, metric, expected):
     assert (draft.settings["metric"], shown) == (metric, pytest.approx(expected))
 
 
-def test_a_misspelt_label_among_arms_is_named(drafts):
+@pytest.mark.parametrize("label", ["Adler 2015", "ALDER 2015."])
+def test_a_misspelt_label_among_arms_is_named(drafts, label):
     (draft,) = drafts(
-        "study,arm,n,mean,sd / Adler 2015,drug,40,9,2 / Alder 2015,placebo,40,10,2 / "
+        f"study,arm,n,mean,sd / {label},drug,40,9,2 / Alder 2015,placebo,40,10,2 / "
         "Birch,drug,25,9,4 / Birch,placebo,25,10,4"
     )
     question = draft.questions["labels"]
-    assert '"Adler 2015" has no control arm, and "Alder 2015"' in question.text
+    assert f'"{label}" has no control arm, and "Alder 2015"' in question.text
     assert effects(draft, question.choices[0])["yi"].tolist() == pytest.approx([-0.5, -0.25])
 
 
@@ -415,3 +416,8 @@ def test_an_se_that_the_sizes_belie_is_asked_about(drafts):
     (draft,) = drafts("study,g,se,n / A,.3,.12,70 / B,.2,.16,40 / C,.4,.1,110")
     (choice,) = draft.questions["precision"].choices
     assert effects(draft, choice)["vi"].tolist() == pytest.approx([0.12**2, 0.16**2, 0.1**2])
+
+
+def test_sizes_with_a_point_for_thousands_are_found_and_called_ambiguous(drafts):
+    (draft,) = drafts("study,Cases,Sample size / A,12,340 / B,150,1.200")
+    assert "separator of thousands" in draft.checked.messages("invalid")[0]

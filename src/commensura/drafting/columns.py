@@ -3,7 +3,6 @@
 from collections.abc import Collection, Mapping, Sequence
 from contextlib import suppress
 from dataclasses import replace
-from difflib import get_close_matches
 from typing import Any
 
 from commensura.columns import RESULTS, as_read
@@ -262,13 +261,15 @@ def _with_arms(draft: Draft, arms: ArmColumn, family: Family, labels: Mapping[st
             *(Choice(f'it is "{at}"', arms.with_control(at)) for at in every_arm[1:]),
         )
     if arms.others[1:]:
+        lone = (count for at, count in arms.without_control.items() if at not in arms.misspelt)
+        is_a_network = max(lone, default=0) > 1
         network = (
             " Some studies compare them with one another, which makes a network of treatments. We "
             f"fit no network, and pool only comparisons with {controls}."
         )
         draft = draft.asking(
             "treatments",
-            f"Should {others} be pooled as one treatment?{network * bool(arms.without_control)}",
+            f"Should {others} be pooled as one treatment?{network * is_a_network}",
             *(
                 Choice(f'only "{at}" is wanted', {"where": {arms.column: at}})
                 for at in arms.others[:_MOST_VALUES]
@@ -278,15 +279,14 @@ def _with_arms(draft: Draft, arms: ArmColumn, family: Family, labels: Mapping[st
 
 
 def _without_lone_arms(draft: Draft, arms: ArmColumn, label: str) -> Draft:
-    """A study with no control is left out, unless a label one slip away has nothing but one."""
+    """A study with no control is left out, unless its label may be a slip."""
     lacking = []
     for study in arms.without_control:
-        if near := get_close_matches(study, arms.controls_alone, 1, 0.8):
+        if near := arms.misspelt.get(study):
             draft = draft.asking(
                 "labels",
-                f'"{study}" has no control arm, and "{near[0]}" has nothing but one. Are they one '
-                "study?",
-                Choice("they are", {"recode": {label: {near[0]: study}}}),
+                f'"{study}" has no control arm, and "{near}" has one. Are they one study?',
+                Choice("they are", {"recode": {label: {study: near}}}),
                 Choice("they are not", case_for(label, study, set={"exclude": "no control arm"})),
             )
         else:

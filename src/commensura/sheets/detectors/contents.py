@@ -17,6 +17,7 @@ _ROWS_LOOKED_AT = 2000
 _NEARLY_ALL = 0.85  # a few slips in a column do not change what it is
 _COMPOUND = re.compile(r"\W?[\d.,]+ ?(/|±|\+|\()")
 _GROUPED_COUNT = re.compile(r"\d{1,3}(,\d{3})+")
+_WITH_POINTS = re.compile(r"[1-9]\d{0,2}(\.\d{3})+")
 
 
 @dataclass(frozen=True)
@@ -77,9 +78,13 @@ class Contents:
         """The same, with 1,204 taken as thousands, as it is among people."""
         header = part if isinstance(part, str) else part.header
         numbers = self.numbers(part).copy()
-        for at, text in enumerate(self.texts(header)):
-            if _GROUPED_COUNT.fullmatch(text) and not text.endswith(",000"):
-                numbers[at] = float(text.replace(",", ""))
+        texts = self.texts(header)
+        # So is 1.204, if the column has no other decimals.
+        is_whole = [text.isdigit() for text in texts if text and not _WITH_POINTS.fullmatch(text)]
+        patterns = [_GROUPED_COUNT, *[_WITH_POINTS] * (any(is_whole) and all(is_whole))]
+        for at, text in enumerate(texts):
+            if any(each.fullmatch(text) for each in patterns) and not text.endswith(",000"):
+                numbers[at] = float(re.sub("[,.]", "", text))
         return numbers
 
     def are_counts(self, part: Part | str) -> bool:

@@ -1,10 +1,12 @@
 """Recognise a sheet with one row for each arm, and which arm is the control."""
 
 from collections import Counter, defaultdict
-from collections.abc import Collection, Iterator, Mapping
+from collections.abc import Collection, Iterable, Iterator, Mapping
 from dataclasses import dataclass
+from difflib import get_close_matches
 from itertools import accumulate, combinations
 from typing import Any
+from unicodedata import normalize
 
 from commensura.sheets.detectors.contents import Contents
 from commensura.sheets.vocabulary.concepts import ARM, OUTCOME, TIME
@@ -21,8 +23,8 @@ class ArmColumn:
     within: list[str]
     is_named: bool  # whether words name the control; else it is the commonest arm, or the last
     is_supported: bool  # whether any word shows that the rows are arms at all
-    without_control: list[str]  # the studies
-    controls_alone: list[str]
+    without_control: dict[str, int]  # the studies, each with its number of arms
+    misspelt: dict[str, str]  # for some of those, the label one slip away that has a control
 
     @property
     def settings(self) -> dict[str, Any]:
@@ -103,6 +105,7 @@ def _described(
         dict.fromkeys(studies[at] for at, text in enumerate(texts) if (text in controls) == side)
         for side in (True, False)
     )
+    lacking = Counter(study for study in studies if study and study not in has_control)
     return ArmColumn(
         column,
         controls,
@@ -110,6 +113,18 @@ def _described(
         within,
         bool(named),
         _is_named(column, texts),
-        [study for study in has_other if study and study not in has_control],
-        [study for study in has_control if study and study not in has_other],
+        dict(lacking),
+        dict(_misspelt(lacking, list(has_control), has_other)),
     )
+
+
+def _misspelt(
+    lacking: Iterable[str], with_control: list[str], with_other: Collection[str]
+) -> Iterator[tuple[str, str]]:
+    """The same but for case and signs, or nearly the same and with nothing but a control."""
+    by_words = {words_of(normalize("NFKC", each)): each for each in with_control}
+    alone = [each for each in with_control if each not in with_other]
+    for study in lacking:
+        near = by_words.get(words_of(normalize("NFKC", study)))
+        if near := near or next(iter(get_close_matches(study, alone, 1, 0.8)), None):
+            yield study, near
