@@ -113,7 +113,7 @@ def metapsy_with(sign, more=""):
 @pytest.mark.parametrize("sign", [1, -1])
 def test_metapsy_rows_are_all_used_with_one_sign(saved, drafted, sign):
     path = saved(metapsy_with(sign))
-    assert drafted(path).outcomes[0].questions == ()
+    assert [each.key for each in drafted(path).outcomes[0].questions] == ["sign"] * (sign < 0)
     found = cm.convert(path, "d")["yi"].tolist()
     assert found == pytest.approx([-0.49, -0.74, -0.6, -0.4, -0.7], abs=0.02)
 

@@ -212,12 +212,14 @@ def _of_one_group(
     others = (each for each in draft.own_effects if each.header not in {at.header for at in alone})
     may_compare |= any(each.alternatives for each in others)
     if draft.settings.get("metric") in _OF_ONE_GROUP:
-        arms, has_other, may_compare = None, False, False
+        arms, has_other, may_compare, pairs = None, False, False, []
+    if has_other and any(each.doubt for each in families):
+        return []
     if arms and not arms.is_named and any(not each.doubt for each in pairs):
         arms = None  # the columns show two groups better than the rows do
     if arms and (arms.is_supported or not (has_other or may_compare)):
         drafts = [_with_arms(draft, arms, each, labels) for each in families]
-    elif not (has_other or may_compare) and alone:
+    elif not (has_other or may_compare or pairs) and alone:
         families, drafts = alone, [_with_family(draft, each, {}) for each in alone]
     else:
         return []

@@ -16,7 +16,7 @@ from commensura.questions import Choice, Question
 from commensura.settings import SheetSettings
 from commensura.sheets.layouts.known import SCORES
 from commensura.sheets.layouts.recognising import LaidOut, with_layout
-from commensura.sheets.layouts.signs import against_the_rest, opposed_ready_made
+from commensura.sheets.layouts.signs import against_the_rest, agreement, opposed_ready_made
 from commensura.sheets.table import SheetTable
 from commensura.wording import row_ranges
 
@@ -129,6 +129,16 @@ def _metapsy(sheet: LaidOut) -> Iterator[Outcome]:
                 'scores mean the opposite there? Then write yes for them in a column "reverse".'
             )
             questions.append(Question("direction", text))
+        is_turned = opposed_ready_made(sheet)
+        if name == SCORES and agreement(sheet)[chosen & ~is_turned].sum() < 0:
+            text = (
+                'The effects have the other sign than column ".g": ours are positive where arm 1 '
+                "has the higher scores. Is that the way to show them?"
+            )
+            as_theirs = Choice('they are to run as ".g" does', {"fill": {"reverse": "yes"}})
+            questions.append(
+                Question("sign", text, (as_theirs,) * (not (chosen & is_turned).any()))
+            )
         if count := int((chosen & is_change).sum()):
             text = (
                 f"What is the correlation of scores before and after treatment? The {count} rows "

@@ -184,6 +184,11 @@ def _with_design(draft: Draft, design: str) -> dict[str, Any]:
     return everywhere
 
 
+def _problems(draft: Draft) -> list[tuple[str, list[int]]]:
+    invalid = (each for each in draft.checked.findings if each.level == "invalid")
+    return [(each.message, each.rows.tolist()) for each in invalid]
+
+
 def with_inferences_pinned(draft: Draft) -> Draft:
     """What rests on today's rows is written as a setting, so that a new row cannot change it."""
     studies = draft.checked.studies
@@ -196,7 +201,8 @@ def with_inferences_pinned(draft: Draft) -> Draft:
             draft = draft.having(settings, reason, "numbers")
         elif each.source == "numbers" and settings.keys() <= SheetSettings.model_fields.keys():
             pinned = draft.having(settings, reason, "numbers")
-            draft = pinned if (pinned.checked.fates == draft.checked.fates).all() else draft
+            # A setting also ends the doubts about cells, which only the user may do.
+            draft = pinned if _problems(pinned) == _problems(draft) else draft
         if each.told == "warning" and other and "study_within" not in other:
             draft = draft.asking("columns", f"{reason} Is that right?", Choice("not", dict(other)))
     return draft
