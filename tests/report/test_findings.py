@@ -191,3 +191,18 @@ def test_rows_of_other_outcomes_are_counted_apart_from_those_left_out():
     assert "Of 11 selected rows of data, 1 was left out." in report.text("summary")
     assert report.table("left-out")["Study"] == ["Invented000"]
     assert "22 rows. Not selected" in report.text("audit")
+
+
+def test_an_estimate_of_heterogeneity_outside_its_interval_is_explained():
+    # Invented. metafor: tau² = 0.0428 by DerSimonian-Laird, and 1.4154 to 36.9586 by the Q profile.
+    effects = {"yi": [0, 0.02, 0.01, 3, -3], "vi": [0.001, 0.001, 0.001, 0.2, 0.2]}
+    sheet = pd.DataFrame({"study": list("ABCDE"), **effects})
+    said = {
+        tau2: finding.heterogeneity(
+            report_of(studies=sheet, metric="d", model={"tau2": tau2}, sensitivity=QUICK).results
+        )
+        for tau2 in ("dl", "pm")
+    }
+    assert "0.0428 (95% CI 1.42 to 37" in said["dl"]
+    assert "outside their intervals" in said["dl"]
+    assert "outside" not in said["pm"]

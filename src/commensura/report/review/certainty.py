@@ -172,7 +172,7 @@ def _inconsistency(results: Results) -> tuple[str, Concern | None]:
 def _i2(results: Results) -> str:
     overall, notation = results.overall, results.notation
     text = notation.equals("I²", percent(overall.i2, 0))
-    if overall.i2_ci_high:
+    if overall.i2_ci_high and not finding.is_outside_its_interval(overall):
         limits = (percent(each, 0) for each in (overall.i2_ci_low, overall.i2_ci_high))
         text = notation.with_details(text, results.scale.between(*limits))
     return f"{text}." if overall.q_p is None else f"{text}, {notation.p(overall.q_p)}."

@@ -350,7 +350,19 @@ def heterogeneity(results: Results) -> str:
             f", of which {show(overall.tau2_between)} {notation.tense('lies')} between studies and "
             f"{show(overall.tau2_within)} within them"
         )
+    if is_outside_its_interval(overall):
+        return (
+            f"{text}. The estimates of τ² and I² {notation.tense('lie')} outside their intervals, "
+            "which come from another method, the Q profile. Take them as rough."
+        )
     return f"{text}."
+
+
+def is_outside_its_interval(overall: OverallResult) -> bool:
+    """Of the estimators of τ², only Paule-Mandel's is sure to lie in the Q-profile interval."""
+    if overall.tau2 is None or not overall.tau2_ci_high:
+        return False
+    return not (overall.tau2_ci_low or 0) <= overall.tau2 <= overall.tau2_ci_high
 
 
 def prediction(results: Results) -> str:
