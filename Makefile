@@ -14,7 +14,7 @@ $(BIN)/uv pip install --quiet --python $(BIN)/python $${index:+--index-url "$$in
 	--constraint constraints.txt --editable '$(2)' 2>.venv/uv.log || $(PIP) --editable '$(2)'
 endef
 
-.PHONY: report app test sweep install lint validation benchmark references
+.PHONY: report app test test-slow sweep install lint validation benchmark references
 
 report: $(INSTALLED)
 	@$(BIN)/python -m commensura run
@@ -24,8 +24,12 @@ app: $(INSTALLED)
 	@mkdir -p reviews
 	@cd reviews && ../$(BIN)/python -m commensura open
 
+PYTEST := PYTHONDONTWRITEBYTECODE= $(BIN)/python -m pytest --numprocesses auto --maxprocesses 4 --dist loadgroup
 test: $(TEST_TOOLS)
-	PYTHONDONTWRITEBYTECODE= $(BIN)/python -m pytest --numprocesses auto --maxprocesses 4 --dist loadgroup
+	$(PYTEST) -m "not slow"
+
+test-slow: $(TEST_TOOLS)
+	$(PYTEST) -m slow
 
 # Every pair of settings, once for each seed, as in: make sweep SEEDS="3 4 5 6"
 SEEDS ?= 1 2

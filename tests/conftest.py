@@ -8,6 +8,16 @@ os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
 
 FLAGS = ["--disable-background-networking", "--disable-component-update", "--disable-quic"]
 
+# These run the whole workflow many times, and are left to `make test-slow`.
+SLOW = {
+    "app-test_browser",
+    "manuscript-test_manuscript_runs",
+    "workflow-test_conventions",
+    "workflow-test_executors",
+    "workflow-test_reruns",
+    "workflow-test_update",
+}
+
 
 @pytest.hookimpl(tryfirst=True)
 def pytest_collection_modifyitems(items):
@@ -16,6 +26,8 @@ def pytest_collection_modifyitems(items):
         shares_reports = item.path.parent.name == "report" and "review" in item.fixturenames
         group = "reports" if shares_reports else f"{item.path.parent.name}-{item.path.stem}"
         item.add_marker(pytest.mark.xdist_group(group))
+        if group in SLOW:
+            item.add_marker(pytest.mark.slow)
 
 
 @pytest.fixture(scope="module")

@@ -22,7 +22,8 @@ fit <- function(rows) function() {
 
 counts <- function(rows) function() {
   model <- rma.glmm(measure = "PLO", xi = rows$events, ni = rows$n, nAGQ = 25, test = "t")
-  answers_of(model)[c("estimate", "se", "ci_low", "ci_high", "tau2", "i2")]
+  with(model, list(estimate = beta[1], se = se, ci_low = ci.lb, ci_high = ci.ub, tau2 = tau2,
+                   i2 = I2))
 }
 
 # The first few refits: leave1out() takes many minutes for all, and cannot stop early.

@@ -14,6 +14,12 @@ TRIALS = [
     | dict(zip(("events1", "n1", "events2", "n2"), table, strict=True))
     for at, table in enumerate(TABLES)
 ]
+# The inverse logits of 0.1 and 0.2 are .525 and .550.
+OF_ONE_GROUP = {
+    "proportion": ("from 52.5%", "to 55.0%", "×1.105 in the odds"),
+    "rate": ("from 1.11 per", "to 1.22 per", "×1.105"),
+    "mean": ("from 0.100", "to 0.200", "+0.100"),
+}
 
 
 @pytest.mark.parametrize("metric", METRICS.values(), ids=METRICS)
@@ -30,6 +36,7 @@ def test_every_metric_is_compared_as_readers_see_it(metric):
     is_ratio = "ratio" in metric.name
     # exp(0.1) = 1.105 and exp(0.2) = 1.221.
     facts = ("= 1.105", "= 1.221", "×1.105", "above 1") if is_ratio else ("= 0.200", "+0.100")
+    facts = OF_ONE_GROUP.get(metric.name, facts)
     assert all(fact in news for fact in facts), news
 
 

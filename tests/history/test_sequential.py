@@ -27,9 +27,13 @@ def test_boundary_agrees_with_the_authors_software():
     assert mixture_boundary(np.array(100.0), 100, 0.05) == pytest.approx(30.35209, abs=5e-6)
 
 
+def version(**result):
+    usual = {"metric": "d", "level": 0.95, "estimate": 0.4, "se": 0.1, "df": None}
+    return SimpleNamespace(**usual | {"ci_low": -1, "ci_high": 1} | result)
+
+
 def interval(tau2, **result):
-    result = {"metric": "d", "level": 0.95, "estimate": 0.4, "se": 0.1, "df": None} | result
-    return vars(sequential_interval([SimpleNamespace(**result)], tau2 == "none"))
+    return vars(sequential_interval([version(**result)], tau2 == "none"))
 
 
 def test_common_effect_interval_is_the_boundary():
@@ -51,8 +55,7 @@ def test_limits_of_a_correlation_stay_possible():
 def test_mean_differences_are_tuned_by_the_first_version_in_any_units():
     for unit in (1e-3, 1e4):
         first, last = (
-            SimpleNamespace(metric="mean_difference", level=0.95, estimate=0, se=se * unit, df=None)
-            for se in (0.2, 0.1)
+            version(metric="mean_difference", estimate=0, se=se * unit) for se in (0.2, 0.1)
         )
         found = sequential_interval([first, last], is_common_effect=True)
         assert found.ci_high == pytest.approx(0.3035209 * unit)

@@ -126,6 +126,7 @@ def test_robust_errors_equal_the_formulas_on_full_matrices(studies, most, varian
     assert overall["df"] == pytest.approx(np.trace(moments) ** 2 / (moments**2).sum(), rel=1e-6)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(("studies", "most"), [(100_000, 1), (3_400, 5), (3, 7_000)])
 def test_large_reviews_need_no_matrix_over_all_effects(studies, most):
     effects = review(4, studies, most)

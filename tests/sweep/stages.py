@@ -15,14 +15,20 @@ from pathlib import Path
 import pandas as pd
 import yaml
 from click.testing import CliRunner
+from report.composed import texts_of
 from sweep import invented
 from sweep.factors import features_of, settings_of
 
 from commensura.cli import main
 from commensura.errors import InputError
 from commensura.history.layout import HISTORY
+from commensura.report.results import Results
+from commensura.report.review.composition import compose_review
+from commensura.report.review.findings import findings_file
+from commensura.report.review.outcomes import Outcome, Review
 from commensura.running.parameters import stage_settings
 from commensura.settings import DEFAULT_CONFIG, load_config
+from commensura.settings.review import ReviewSettings
 
 NAME = "swept"
 # Each job, and the stage whose settings its rule hands it.
@@ -66,13 +72,14 @@ def faults_of(case, seed, in_full):
         with redirect_stdout(io.StringIO()):
             _earlier_run(case["before"], rows, settings)
             _run(rows, settings, _NUMBERS | (_DRAWINGS if in_full else {}) | _TEXT)
+            manuscript = _texts_of_manuscript()
     except InputError as error:
         if fault := _fault_of_refusal(str(error)):
             return [fault]
         raise Refused(str(error)) from None
     except Exception:
         return [f"A crash: {traceback.format_exc(limit=-3)}"]
-    faults = [*_faults_of_numbers(), *faults_of_text(_texts())]
+    faults = [*_faults_of_numbers(), *faults_of_text([*_texts(), *manuscript])]
     if case["before"] == "sorted otherwise" and Path(HISTORY, NAME, "0002").exists():
         faults.append("Sorting the sheet made a new version.")
     return faults + (_faults_in_r() if in_full and shutil.which("Rscript") else [])
@@ -151,6 +158,14 @@ def _texts():
     texts = [*page.texts, *Path("methods").read_text("utf-8").splitlines()]
     texts += [summary["result"], *summary["news"], *summary["warnings"]]
     return [" ".join(text.split()) for text in texts]
+
+
+def _texts_of_manuscript():
+    settings = json.loads(stage_settings("report", load_config(), NAME))
+    results = Results.load(settings, {name: Path(name) for name in _REPORTED})
+    review = Review(ReviewSettings(), [Outcome(NAME, 1, "1", NAME, [], results)])
+    texts = [text for block in compose_review(review).blocks() for text in texts_of(block)]
+    return [" ".join(text.split()) for text in (*texts, *findings_file(review)["finding"])]
 
 
 class _Page(HTMLParser):

@@ -1,5 +1,6 @@
 """Jobs that are forked from a process which has imported their libraries."""
 
+import json
 import os
 import socket
 import subprocess
@@ -17,9 +18,12 @@ from commensura.settings import Analysis
 
 pytestmark = pytest.mark.skipif(sys.platform != "linux", reason="only on Linux are jobs forked")
 
+OUTPUTS = ("studies=out.json", "reading=reading.json")
+
 
 def settings(sheet):
-    return Analysis(studies=sheet, metric="r").model_dump_json()
+    analysis = Analysis(studies=sheet, metric="r")
+    return json.dumps(analysis.model_dump(mode="json") | {"name": "review"})
 
 
 def has_reader(pipe):
@@ -44,9 +48,9 @@ def test_jobs_are_served_and_nothing_outlives_them_or_the_run(tmp_path, monkeypa
     with closing(preloading.Preloader()) as preloader:
         preloader.serve({"sheets", "model"})
         folder = os.environ[SOCKETS]
-        assert handed_over("sheets", "log", settings("a.csv"), "studies=out.json") == ""
+        assert handed_over("sheets", "log", settings("a.csv"), *OUTPUTS) == ""
         assert "Invented" in Path("out.json").read_text()
-        assert "b.csv was not found" in handed_over("sheets", "log", settings("b.csv"), "studies=x")
+        assert "b.csv was not found" in handed_over("sheets", "log", settings("b.csv"), *OUTPUTS)
         assert handed_over("pdf", "log", "null") is None
 
         # This job waits for its input for ever, and must end when its caller does.
@@ -58,7 +62,7 @@ def test_jobs_are_served_and_nothing_outlives_them_or_the_run(tmp_path, monkeypa
         eventually(lambda: not (probe := has_reader("pipe")) or os.close(probe))
         os.close(writer)
     assert not Path(folder).exists()
-    assert handed_over("sheets", "log", settings("a.csv"), "studies=out.json") is None
+    assert handed_over("sheets", "log", settings("a.csv"), *OUTPUTS) is None
     eventually(lambda: not list(filter(is_ours, psutil.process_iter(["cwd", "cmdline"]))))
 
 
@@ -67,7 +71,7 @@ def test_a_worker_goes_on_after_a_success_and_its_loss_costs_nothing(tmp_path, m
 
     def read(label):
         Path("a.csv").write_text(f"study,r,n\n{label},0.3,50\n")
-        problem = handed_over("sheets", "log", settings("a.csv"), "studies=out.json")
+        problem = handed_over("sheets", "log", settings("a.csv"), *OUTPUTS)
         return problem == "" and label in Path("out.json").read_text()
 
     def workers():
@@ -84,11 +88,11 @@ def test_a_worker_goes_on_after_a_success_and_its_loss_costs_nothing(tmp_path, m
 
         first.kill()
         eventually(lambda: not first.is_running())
-        assert handed_over("sheets", "log", settings("a.csv"), "studies=out.json") is None
+        assert handed_over("sheets", "log", settings("a.csv"), *OUTPUTS) is None
         assert read("Chen")
 
         [second] = workers()
-        assert handed_over("sheets", "log", settings("absent.csv"), "studies=out.json")
+        assert handed_over("sheets", "log", settings("absent.csv"), *OUTPUTS)
         eventually(lambda: not second.is_running())
         assert read("Diaz")
     eventually(lambda: not list(filter(is_ours, psutil.process_iter(["cwd", "cmdline"]))))
