@@ -110,3 +110,13 @@ def test_a_tall_figure_waits_for_the_end_of_a_table(tmp_path):
     pages = [page.extract_text() for page in PdfReader(tmp_path / "report.pdf").pages]
     assert ["Invented" in page for page in pages] == [True, True, False]
     assert "Tall." in pages[2]
+
+
+def test_no_line_breaks_inside_a_number_without_its_zero(tmp_path):
+    # Each paragraph is a little longer, so that the line ends at every place in the numbers.
+    result = f"{APA.p(0.26)} {APA.limits('−.43', '.14')}"
+    blocks = [Paragraph(f"{'word ' * 12}{'i' * length} {result}") for length in range(1, 70)]
+    _, paper = render_pages(Document("Title", [], [Section("results", "Results", blocks)]))
+    write_pdf(paper, tmp_path / "report.pdf")
+    text = "\n".join(page.extract_text() for page in PdfReader(tmp_path / "report.pdf").pages)
+    assert [text.count(number) for number in (".260", ".43", ".14")] == [69] * 3

@@ -1,5 +1,6 @@
 """The Jinja environment. Everything is escaped unless it is marked as markup."""
 
+import re
 from functools import cache
 from typing import Any
 
@@ -12,8 +13,17 @@ from commensura.report.notation import ITALICS, runs, upright
 def _with_italics(value: Any) -> Any:
     if type(value) is not str or not ITALICS.search(value):
         return value
-    parts = (Markup("<i>%s</i>") % text if is_italic else text for text, is_italic in runs(value))
-    return Markup().join(parts)
+    return Markup().join(
+        Markup("<i>%s</i>") % text if is_italic else _unbroken(text)
+        for text, is_italic in runs(value)
+    )
+
+
+def _unbroken(text: str) -> Markup:
+    """On paper, a line would break after the point of a number that has no leading zero."""
+    parts = enumerate(re.split(r"(?<![\w.])(\.\d+)", text))
+    whole = Markup('<span class="whole">%s</span>')
+    return Markup().join(whole % part if at % 2 else part for at, part in parts)
 
 
 @cache
