@@ -126,6 +126,12 @@ REVIEWS = {
     ),
     "own variances": (trials("means"), "d", _model(subgroup_tau2="separate", test="knha_or_z")),
     "crossed": (with_levels(), "d", _model(random=["rater's group", "lab"]) | CORRECTED),
+    "one effect with levels": (with_levels().head(1), "d", {"model": {"random": "lab"}}),
+    "years beside a dose": (
+        with_levels().assign(year=2000 + np.arange(48) // 8),
+        "d",
+        {"model": {"moderators": ["year"], "regression": ["year", "Dose (mg)"], "test": "cr2"}},
+    ),
     "nested": (with_levels(), "d", {"model": {"random": "lab"}}),
     "multivariate": (
         with_levels(),

@@ -103,7 +103,7 @@ def _domain(review: Review, name: str) -> "pd.Series[str]":
         )
     ranks = read.mask(read == "not judged").map(_ORDER.index, na_action="ignore").astype(float)
     ranks = ranks.fillna(ranks.groupby(review.study_codes).transform("max"))
-    return ranks.map(lambda rank: _ORDER[int(rank)], na_action="ignore").fillna("not judged")
+    return ranks.map(lambda rank: "not judged" if pd.isna(rank) else _ORDER[int(rank)])
 
 
 def _plain(text: str) -> str:

@@ -174,8 +174,8 @@ def _moderator(
 ) -> list[_Model]:
     columns, settings = moderator_columns(effects, ours), model.settings
     names = [term.name for term in columns.terms]
-    # metafor cannot start from a product with a year in it, unless that is centred.
-    centres = (ours.interactions and ours.centres) or {}
+    # With a year that is not centred, clubSandwich loses digits, and metafor may not even start.
+    centres = ours.centres or {}
     terms = ours.centred if centres and ours.centred else ours.terms
     design = [_design_column(term, columns, effects, centres) for term in columns.terms]
     if _has_own_tests(ours, settings):

@@ -24,6 +24,7 @@ relatedness <- function(file, kind) {
 # `random` has each effect's `groups` at each level, and `R` for the levels that are related. A
 # `split` has its own variances. `at` holds the report's variances, as arguments of rma.mv().
 fit_general <- function(d, V, X, rows, random) {
+  if (nrow(d) == 1) return(rma(yi, vi, data = d, method = "FE")) # rma.mv() needs two
   names <- sprintf("level%d", seq_along(random$groups))
   d[names] <- lapply(random$groups, `[`, rows)
   d$split <- random$split[rows]
@@ -31,7 +32,8 @@ fit_general <- function(d, V, X, rows, random) {
   R <- Map(function(of, name) of(d[[name]]), random$R, names[match(names(random$R), names(random$groups))])
   names(R) <- names[match(names(random$R), names(random$groups))]
   fit_with <- function(...) suppressWarnings(rma.mv(
-    yi, V, mods = X, intercept = FALSE, random = lapply(formulas, as.formula), R = if (length(R)) R,
+    yi, V, mods = X, intercept = FALSE, random = if (length(formulas)) lapply(formulas, as.formula),
+    R = if (length(R)) R,
     struct = c(random$struct, "CS", "CS")[1:2], data = d, method = "{{ settings.tau2 }}", ...))
   at <- do.call(fit_with, random$at)
   fit <- tryCatch(fit_with(), error = function(e) at)
