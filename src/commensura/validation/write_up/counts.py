@@ -1,15 +1,9 @@
 """The exact likelihood of counts beside inverse variances."""
 
-from commensura.report.blocks import Paragraph, Section, Table, text_column
+from commensura.report.blocks import Paragraph, Section
 from commensura.validation.claims import select
 from commensura.validation.evidence import Evidence
-from commensura.validation.write_up.tables import (
-    check_blocks,
-    extent,
-    figures_column,
-    largest_errors,
-    worst,
-)
+from commensura.validation.write_up.tables import check_blocks, methods_compared
 
 _NAMES = {"proportion": "Prevalence of", "odds_ratio": "Odds ratio, at a control risk of"}
 _DESIGN = (
@@ -28,18 +22,9 @@ def section(evidence: Evidence) -> Section:
         for metric, name in _NAMES.items()
         for risk in select(table, metric=metric)["risk"].unique()
     }
-    columns = [text_column("Review", groups)]
-    for title, measure, summary in (
-        ("Worst bias", "bias", worst),
-        ("Coverage", "coverage", extent),
-    ):
-        for method in ("new", "usual"):
-            cells = (summary(select(x, measure=measure, method=method)) for x in groups.values())
-            columns.append(figures_column(f"{title}, {method}", cells))
-    errors = largest_errors(table, {"bias": "bias", "coverage": "coverage"})
     blocks = [
         Paragraph(_DESIGN),
-        Table("counts", f"Over all conditions. {errors}", columns),
+        methods_compared("counts", table, groups, ("new", "usual"), ("bias", "coverage")),
         *check_blocks(evidence, "counts", "Our aims."),
     ]
     return Section("counts", "Prevalences and rare events", blocks)

@@ -1,16 +1,8 @@
 """The recommended settings beside the usual analysis, where one effect does not fit every row."""
 
-from commensura.report.blocks import Paragraph, Section, Table, text_column
-from commensura.validation.claims import select
+from commensura.report.blocks import Paragraph, Section
 from commensura.validation.evidence import Evidence
-from commensura.validation.write_up.tables import (
-    check_blocks,
-    extent,
-    figures_column,
-    in_words,
-    largest_errors,
-    worst,
-)
+from commensura.validation.write_up.tables import check_blocks, in_words, methods_compared
 
 _STRUCTURES = {
     "subgroups": "The smaller of two subgroups",
@@ -30,18 +22,9 @@ _DESIGN = (
 def section(evidence: Evidence) -> Section:
     table = evidence.tables["hard_reviews"]
     groups = dict(iter(in_words(table, "structure", _STRUCTURES).groupby("structure", sort=False)))
-    columns = [text_column("Review", map(str, groups))]
-    for title, measure, summary in (
-        ("Worst bias", "bias", worst),
-        ("Coverage", "coverage", extent),
-    ):
-        for method in ("new", "usual"):
-            cells = (summary(select(x, measure=measure, method=method)) for x in groups.values())
-            columns.append(figures_column(f"{title}, {method}", cells))
-    errors = largest_errors(table, {"bias": "bias", "coverage": "coverage"})
     blocks = [
         Paragraph(_DESIGN),
-        Table("hard-reviews", f"Over all conditions. {errors}", columns),
+        methods_compared("hard-reviews", table, groups, ("new", "usual"), ("bias", "coverage")),
         *check_blocks(evidence, "hard_reviews", "Our aims."),
     ]
     return Section("hard-reviews", "Subgroups, selected pretests and a wild row", blocks)

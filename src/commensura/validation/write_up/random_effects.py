@@ -1,15 +1,8 @@
 """Further random effects, modelled and ignored."""
 
-from commensura.report.blocks import Paragraph, Section, Table, text_column
-from commensura.validation.claims import select
+from commensura.report.blocks import Paragraph, Section
 from commensura.validation.evidence import Evidence
-from commensura.validation.write_up.tables import (
-    check_blocks,
-    extent,
-    figures_column,
-    in_words,
-    largest_errors,
-)
+from commensura.validation.write_up.tables import check_blocks, in_words, methods_compared
 
 _STRUCTURES = {
     "crossed": "One level, crossed with studies",
@@ -30,14 +23,9 @@ _DESIGN = (
 def section(evidence: Evidence) -> Section:
     table = evidence.tables["random_effects"]
     groups = dict(iter(in_words(table, "structure", _STRUCTURES).groupby("structure", sort=False)))
-    columns = [text_column("Review", map(str, groups))]
-    for method in ("modelled", "ignored"):
-        cells = (extent(select(x, measure="coverage", method=method)) for x in groups.values())
-        columns.append(figures_column(f"Coverage, {method}", cells))
-    errors = largest_errors(table, {"coverage": "coverage"})
     blocks = [
         Paragraph(_DESIGN),
-        Table("random-effects", f"Over all conditions. {errors}", columns),
+        methods_compared("random-effects", table, groups, ("modelled", "ignored"), ("coverage",)),
         *check_blocks(evidence, "random_effects", "Our aims."),
     ]
     return Section("random-effects", "Further random effects", blocks)

@@ -8,6 +8,7 @@ import pandas as pd
 
 from commensura import number_formats as numbers
 from commensura.report.blocks import Block, Paragraph, Table, TableColumn, count_column, text_column
+from commensura.validation.claims import select
 from commensura.validation.evidence import Evidence
 
 
@@ -51,6 +52,25 @@ def largest_errors(rows: pd.DataFrame, names: Mapping[str, str]) -> str:
     errors = rows.groupby("measure")["error"].max()
     parts = (f"{shown(measure, errors[measure])} for {words}" for measure, words in names.items())
     return f"Monte Carlo errors are at most {numbers.listed(parts)}."
+
+
+def methods_compared(
+    key: str,
+    rows: pd.DataFrame,
+    groups: Mapping[Any, pd.DataFrame],
+    methods: Sequence[str],
+    measures: Sequence[str],
+) -> Table:
+    """A line for each group of `rows`, and a column for each method's bias or coverage."""
+    summaries = {"bias": ("Worst bias", worst), "coverage": ("Coverage", extent)}
+    columns = [text_column("Review", map(str, groups))]
+    for measure in measures:
+        title, summary = summaries[measure]
+        for method in methods:
+            cells = (summary(select(x, measure=measure, method=method)) for x in groups.values())
+            columns.append(figures_column(f"{title}, {method}", cells))
+    errors = largest_errors(rows, {measure: measure for measure in measures})
+    return Table(key, f"Over all conditions. {errors}", columns)
 
 
 def spread_out(
